@@ -1,0 +1,1 @@
+"""The best design against an uncertainty set. Internal."""

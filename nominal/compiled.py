@@ -1,0 +1,70 @@
+"""The decorators that compile kernels, and where their machine code is cached.
+
+Numba's cache does not notice an edit to a callee in another file. So kernels call only kernels of their own folder,
+and the cache is keyed on all the sources in that folder.
+"""
+
+import hashlib
+import inspect
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Enough freedom to vectorise sums, while infinities and NaN keep their meaning.
+_FAST_MATH = {"reassoc", "contract", "nsz"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the interpreter lock and may allocate."""
+    return _compile(function, cached=True, nogil=True)
+
+
+def routine(function: Function) -> Function:
+    """Compile a function that only kernels call. It cannot allocate, and so pays for no reference counting."""
+    return _compile(function, cached=False, _nrt=False, no_cpython_wrapper=True)
+
+
+def inlined(function: Function) -> Function:
+    """A `routine` small or hot enough to be merged into its callers."""
+    return _compile(function, cached=False, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+def _compile(function: Function, cached: bool, **options: bool) -> Function:
+    folder = _cache_folder(Path(inspect.getfile(function)).parent) if cached else None
+    settings: Any = numba.config
+    users_folder, settings.CACHE_DIR = settings.CACHE_DIR, folder or ""
+    try:
+        compiler = cast(Any, numba.njit)(
+            cache=bool(folder), fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, **options
+        )
+        return cast(Function, compiler(function))
+    finally:
+        settings.CACHE_DIR = users_folder
+
+
+@cache
+def _cache_folder(sources: Path) -> str | None:
+    """A writable folder named after the sources, or None where nothing can be written."""
+    files = [Path(__file__), *sorted(sources.glob("*.py"))]
+    key = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
+    users_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 - never raises
+    for root in (os.environ.get("NUMBA_CACHE_DIR"), sources / "__pycache__", users_cache):
+        if root and _is_writable(folder := Path(root, "robust-kernels", key)):
+            return str(folder)
+    return None
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True

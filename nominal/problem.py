@@ -1,0 +1,94 @@
+"""What is maximised, and the exact value of a design."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from nominal.arrays import Design, Floats
+from nominal.market import Market
+from nominal.space import DesignSpace
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """Margin times share, per potential customer. Share alone is the case of margin 1.
+
+    A customer who buys no new product may buy one that the firm already sells: with probability `existing_shares`,
+    earning `existing_values` on average. Both hold a number per type. `min_share` is a floor on the firm's share.
+    """
+
+    base_margin: float
+    margins: Floats
+    existing_shares: Floats
+    existing_values: Floats
+    min_share: float = 0.0
+
+    @classmethod
+    def share(cls, market: Market) -> Self:
+        return cls(1.0, np.zeros(market.partworths.shape[1]), np.zeros(market.types), np.zeros(market.types))
+
+    @property
+    def is_share(self) -> bool:
+        return (
+            self.base_margin == 1
+            and not self.margins.any()
+            and np.array_equal(self.existing_shares, self.existing_values)
+        )
+
+    @property
+    def has_existing(self) -> bool:
+        return bool(self.existing_shares.any())
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Choose `products` distinct designs from the space."""
+
+    market: Market
+    space: DesignSpace
+    objective: Objective
+    products: int = 1
+
+    def allows(self, design: Design) -> bool:
+        """Whether the products are distinct and meet the rules. The floor on share is judged by the worst case."""
+        return len(set(self.split(design))) == self.products and self.space.allows(design)
+
+    def split(self, design: Design) -> list[Design]:
+        width = self.space.attributes
+        return [design[start : start + width] for start in range(0, len(design), width)]
+
+    def canonical(self, design: Design) -> Design:
+        """The one way to write a line, whose products have no order."""
+        return sum(sorted(self.split(design)), ())
+
+    def utilities(self, design: Design) -> Floats:
+        """A row per type and a column per product."""
+        return self.market.intercepts[:, None] + self.market.partworths[:, self.space.columns(design)].sum(axis=2)
+
+    def margins(self, design: Design) -> Floats:
+        return self.objective.base_margin + self.objective.margins[self.space.columns(design)].sum(axis=1)
+
+    def choices(self, design: Design) -> Floats:
+        """Each type's probability of buying each new product and, in the last column, none of them."""
+        utilities = np.column_stack([self.utilities(design), np.zeros(self.market.types)])
+        odds = np.exp(utilities - utilities.max(axis=1, keepdims=True))
+        return odds / odds.sum(axis=1, keepdims=True)
+
+    def type_shares(self, design: Design) -> Floats:
+        """Each type's probability of buying from the firm."""
+        choices = self.choices(design)
+        return choices[:, :-1].sum(axis=1) + choices[:, -1] * self.objective.existing_shares
+
+    def share(self, design: Design) -> float:
+        return float(self.market.weights @ self.type_shares(design))
+
+    def value(self, design: Design) -> float:
+        choices = self.choices(design)
+        earnings = choices[:, :-1] @ self.margins(design) + choices[:, -1] * self.objective.existing_values
+        return float(self.market.weights @ earnings)
+
+    def ceiling(self) -> float:
+        """A bound that needs no search: every customer pays the largest margin on offer."""
+        widest = np.maximum.reduceat(self.objective.margins, self.space.starts[:-1]).sum()
+        return float(max(self.objective.base_margin + widest, self.objective.existing_values.max()))

@@ -1,0 +1,3 @@
+from robust.cli.app import main
+
+main()

@@ -1,0 +1,25 @@
+"""The `robust` command."""
+
+import sys
+
+import typer
+
+from robust.cli import evaluate, export, fit, jobs, report, solve, study, sweep
+from robust.errors import InputError
+
+app = typer.Typer(
+    help="Find the product design with the largest share, and the one that holds up when the partworths are wrong.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for module in (study, fit, solve, evaluate, sweep, jobs, report, export):
+    app.add_typer(module.commands)
+
+
+def main() -> None:
+    try:
+        app(prog_name="robust")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

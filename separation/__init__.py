@@ -1,0 +1,1 @@
+"""The worst case of one design. Internal."""

@@ -30,8 +30,8 @@ class Ranked(NamedTuple):
 class Standing(NamedTuple):
     """Where a solve stands. `bound` is valid at all times, and `finished` means that there is nothing left to do.
 
-    `unsettled` are designs whose worst case is not proven yet. A `heuristic` claims no optimum when it finishes, but may
-    `guarantee` a fraction of it.
+    `unsettled` are designs whose worst case is not proven yet. A `heuristic` claims no optimum when it finishes, but
+    may `guarantee` a fraction of it.
     """
 
     ranking: tuple[Ranked, ...]

@@ -1,0 +1,162 @@
+"""The folder of a sweep: `sweep.json` lists the grid, and `cases/` holds a record for each case that has ended."""
+
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from robust.case import Case
+from robust.errors import InputError
+from robust.result import Result
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What a case asks for, after defaults and swept values. `set` is None where the partworths are certain.
+
+    `budget` is the one in effect: for all types together in the joint set, for each type in the product set.
+    """
+
+    set: str | None
+    budget: float
+    weight_shift: float
+    objective_kind: str
+    min_share: float
+    products: int
+    top: int
+    method: str
+    types: int
+    attributes: int
+
+    @classmethod
+    def of(cls, case: Case) -> Self:
+        problem, uncertainty = case.task.problem, case.task.uncertainty
+        return cls(
+            set=uncertainty.kind if uncertainty.deviations.any() else None,
+            budget=float(uncertainty.budget),
+            weight_shift=float(uncertainty.weight_shift),
+            objective_kind=case.objective_kind,
+            min_share=float(problem.objective.min_share),
+            products=problem.products,
+            top=case.task.top,
+            method=case.method.name,
+            types=problem.market.types,
+            attributes=problem.space.attributes,
+        )
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A point of the grid. `id` names the content of its case, so points that ask for the same share it."""
+
+    id: str
+    values: dict[str, Any]
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Record:
+    """How a case ended, and when, in seconds since the epoch. It holds a result or an error."""
+
+    result: Result | None = None
+    error: str | None = None
+    ended: float = 0.0
+    separation_actors: int = 0
+    restarts: int = 0
+
+    @property
+    def finished(self) -> bool:
+        """Failed and interrupted cases are taken up again by the next run."""
+        return self.result is not None and self.result.status != "interrupted"
+
+
+@dataclass(frozen=True)
+class SweptCase:
+    """`values` maps each swept key to its value. With neither `result` nor `error`, the case has not been run yet."""
+
+    id: str
+    values: dict[str, Any]
+    settings: Settings
+    result: Result | None
+    error: str | None
+
+    @property
+    def status(self) -> str:
+        return self.result.status if self.result else "failed" if self.error else "pending"
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Iterating over it reads the cases from the folder one at a time, in grid order."""
+
+    folder: Path
+    name: str
+    keys: list[str]
+    entries: list[Entry]
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    def __iter__(self) -> Iterator[SweptCase]:
+        for entry in self.entries:
+            record = self.record(entry.id) or Record()
+            yield SweptCase(entry.id, entry.values, entry.settings, record.result, record.error)
+
+    def record(self, case_id: str) -> Record | None:
+        if (stored := read_document(self._record_path(case_id))) is None:
+            return None
+        return Record(**stored | {"result": stored["result"] and Result.from_dict(stored["result"])})
+
+    def save_record(self, case_id: str, record: Record) -> None:
+        write_document(self._record_path(case_id), vars(record) | {"result": record.result and record.result.to_dict()})
+
+    def save(self) -> None:
+        cases = [asdict(entry) for entry in self.entries]
+        write_document(self.folder / "sweep.json", {"name": self.name, "keys": self.keys, "cases": cases})
+
+    def _record_path(self, case_id: str) -> Path:
+        return self.folder / "cases" / f"{case_id}.json"
+
+
+def read_sweep(folder: str | os.PathLike[str]) -> Sweep:
+    """The sweep that was last run into the folder. It may still be running."""
+    folder = Path(folder)
+    if (stored := read_document(folder / "sweep.json")) is None:
+        raise InputError(f"{folder} holds no readable sweep.json. Name the folder given to `robust sweep` as --out.")
+    entries = [Entry(case["id"], case["values"], Settings(**case["settings"])) for case in stored["cases"]]
+    return Sweep(folder, stored["name"], stored["keys"], entries)
+
+
+def read_document(path: Path) -> dict[str, Any] | None:
+    """What `write_document` stored, or None if the file is missing or damaged, so that its work is done again."""
+    try:
+        stored = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return None
+    if not isinstance(stored, dict) or (version := stored.pop("format_version", None)) is None:
+        return None
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this release reads version {FORMAT_VERSION}. "
+            "Upgrade robust-product-design to open it."
+        )
+    return stored
+
+
+def write_document(path: Path, content: dict[str, Any]) -> None:
+    write_atomically(path, json.dumps({"format_version": FORMAT_VERSION, **content}).encode())
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Readers see the old file or the whole new one, even if the machine fails."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.part")
+    with draft.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)

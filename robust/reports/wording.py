@@ -1,0 +1,67 @@
+"""Numbers and designs in words, the same wherever they are shown."""
+
+import math
+from collections.abc import Sequence
+
+from robust.result import Levels
+
+MISSING = "–"
+
+
+def share(fraction: float | None) -> str:
+    return MISSING if fraction is None else percent(100 * fraction)
+
+
+def percent(number: float | None) -> str:
+    """Two decimals, or two significant digits where these would hide a number that is not zero."""
+    if number is None:
+        return MISSING
+    return f"{number:.2g}%" if 0 < abs(number) < 0.01 else f"{number + 0.0:,.2f}%"
+
+
+def amount(number: float | None) -> str:
+    """Four significant digits at least, and never an exponent for a large number."""
+    if number is None:
+        return MISSING
+    if abs(number) < 1:
+        return f"{number + 0.0:.4g}"
+    return f"{number:,.{max(0, 3 - int(math.log10(abs(number))))}f}"
+
+
+def objective(number: float | None, kind: str) -> str:
+    return share(number) if kind == "share" else amount(number)
+
+
+def objective_name(kind: str) -> str:
+    return kind if kind == "share" else f"{kind} per customer"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(items: Sequence[str], most: int) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def pairs(levels: Levels) -> list[str]:
+    return [f"{attribute}: {level}" for attribute, level in levels.items()]
+
+
+def differences(line: Sequence[Levels], reference: Sequence[Levels], most: int = 6) -> str:
+    """The levels of `line` that `reference` lacks. Products have no order, so each new one meets the nearest old."""
+    replaced = [product for product in reference if product not in line]
+    parts = []
+    for product in line:
+        if product not in reference:
+            changes = [
+                {name: level for name, level in product.items() if old.get(name) != level} for old in replaced or [{}]
+            ]
+            nearest = min(range(len(changes)), key=lambda place: len(changes[place]))
+            place = f"product {reference.index(replaced.pop(nearest)) + 1} " if replaced else "add "
+            parts.append((place if len(line) > 1 else "") + listing(pairs(changes[nearest]), most))
+    return "; ".join(parts)

@@ -1,0 +1,207 @@
+"""Tables from CSV, TSV, xlsx and DataFrames, as text cells under a header."""
+
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property, lru_cache
+from pathlib import Path
+from statistics import median_low
+from typing import Any, Self
+
+import numpy as np
+
+from nominal.arrays import Floats
+from robust.errors import InputError
+from robust.reading.cells import Line, cell_text, read_sheet
+from robust.reading.names import fold, quoted, suggest
+from robust.reading.numbers import Mark, marks_in, parse_number, readings
+from robust.reading.text import read_bytes
+
+_SAMPLED_ROWS = 200
+
+
+class Table:
+    """Rows of clean text cells, all as long as the header. Tables are shared through a cache: never change one.
+
+    Header names may be empty or repeated; `find` refuses a repeated one. `lines` holds each row's line in the file,
+    and is None for a table from memory. `notes` tell the user what was assumed or skipped.
+    """
+
+    def __init__(
+        self,
+        source: str,
+        header: Sequence[str],
+        rows: Sequence[Sequence[str]],
+        lines: Sequence[int] | None = None,
+        delimiter: str = "",
+        notes: Sequence[str] = (),
+    ) -> None:
+        self.source = source
+        self.header = tuple(header)
+        self.rows = rows
+        self.lines = lines
+        self.delimiter = delimiter
+        self.notes = tuple(notes)
+
+    @classmethod
+    def from_values(cls, header: Iterable[object], rows: Iterable[Iterable[object]], source: str) -> Self:
+        table = cls(source, list(map(cell_text, header)), [list(map(cell_text, row)) for row in rows])
+        if not table.rows:
+            raise InputError(f"{source}: the table has no rows. Add at least one.")
+        for number, row in enumerate(table.rows):
+            if len(row) != len(table.header):
+                raise InputError(f"{table.place(number)}: give one cell for each of the {len(table.header)} columns.")
+        return table
+
+    @classmethod
+    def from_frame(cls, frame: Any, source: str = "the DataFrame") -> Self:
+        """A named index becomes a column, and two-level column names become `Attribute: Level`."""
+        if any(name is not None and name not in frame.columns for name in frame.index.names):
+            frame = frame.reset_index(allow_duplicates=True)
+        header = [
+            ": ".join(filter(None, map(cell_text, name))) if isinstance(name, tuple) else name for name in frame.columns
+        ]
+        rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+        return cls.from_values(header, (row for row in rows if any(cell is not None for cell in row)), source)
+
+    def find(self, *names: str) -> int | None:
+        """The column with the first of these names that the header has, in any letter case."""
+        folded = [fold(name) for name in self.header]
+        for name in map(fold, names):
+            if name in folded:
+                self.refuse_duplicates([column for column, other in enumerate(folded) if other == name])
+                return folded.index(name)
+        return None
+
+    def column(self, name: str) -> int:
+        column = self.find(name)
+        if column is None:
+            raise InputError(f"{self.source}: there is no column {quoted(name)}. {suggest(name, self.header)}")
+        return column
+
+    def refuse_duplicates(self, columns: Sequence[int]) -> None:
+        """Raise if there are several of these columns, which all mean the same."""
+        if len(columns) > 1:
+            first, second = columns[:2]
+            raise InputError(
+                f"{self.source}: column {second + 1}, {quoted(self.header[second])}, is a duplicate of "
+                f"column {first + 1}, {quoted(self.header[first])}. Remove or rename one of them."
+            )
+
+    def texts(self, column: int) -> list[str]:
+        return [row[column] for row in self.rows]
+
+    def numbers(self, column: int, rows: Iterable[int] | None = None) -> Floats:
+        """A column's finite numbers, in all rows or in the given ones. Any other cell raises InputError."""
+        chosen = range(len(self.rows)) if rows is None else list(rows)
+        cells = [self.rows[row][column] for row in chosen]
+        with suppress(ValueError):
+            plain = np.array([float(cell) for cell in cells])
+            if np.isfinite(plain).all() and "_" not in "".join(cells) and "," not in self._marks:
+                return plain
+        mark = self.decimal_mark(column)
+        parsed = {cell: parse_number(cell, mark) for cell in set(cells)}
+        for row, cell in zip(chosen, cells, strict=True):
+            if parsed[cell] is None:
+                raise InputError(f"{self.place(row, column)}: {_why_no_number(cell)}")
+        return np.array([parsed[cell] for cell in cells], dtype=float)
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether the column holds numbers, and nothing else but empty cells."""
+        filled = set(self.texts(column)) - {""}
+        return bool(filled) and all(map(readings, filled))
+
+    def decimal_mark(self, column: int) -> Mark | None:
+        """The mark that the column shows, or else the file. None where that leaves it open."""
+        marks = marks_in(self.texts(column)) or self._marks
+        if marks:
+            return next(iter(marks)) if len(marks) == 1 else None
+        if not any("," in cell for cell in self.texts(column)):
+            return "."
+        return "," if self.delimiter == ";" else None
+
+    def place(self, row: int, column: int | None = None) -> str:
+        """Where a row or a cell is, to begin a message with."""
+        place = f"{self.source}, row {row + 1}" if self.lines is None else f"{self.source}, line {self.lines[row]}"
+        return place if column is None else f"{place}, column {quoted(self.header[column])}"
+
+    @cached_property
+    def _marks(self) -> set[Mark]:
+        """The decimal marks in use. Without a comma anywhere there is nothing to settle, and it is empty."""
+        cells = [cell for row in self.rows[:_SAMPLED_ROWS] for cell in row]
+        return marks_in(cells) if "," in "".join(cells) else set()
+
+
+def read_table(path: str | os.PathLike[str], sheet: str | None = None, encoding: str | None = None) -> Table:
+    """Read a CSV, TSV or xlsx file. The same content gives the same Table object, without parsing it again."""
+    return _parse(read_bytes(Path(path)), str(path), sheet, encoding)
+
+
+@lru_cache(maxsize=8)
+def _parse(content: bytes, source: str, sheet: str | None, encoding: str | None) -> Table:
+    lines, delimiter, notes = read_sheet(content, source, sheet, encoding)
+    if not lines:
+        raise InputError(f"{source}: the file is empty. It needs a header and at least one row.")
+    margin = min(next(place for place, cell in enumerate(line.cells) if cell) for line in lines)
+    if margin:
+        lines = [Line(number, cells[margin:]) for number, cells in lines]
+    first = _header_place(lines)
+    header = lines[first].cells
+    body = [line for line in lines[first + 1 :] if line.cells != header]
+    while body and _is_remark(body[-1], header):
+        notes.append(f"{source}, line {body.pop().number}: skipped a remark below the table.")
+    if not body:
+        raise InputError(f"{source}: there are no rows below the header in line {lines[first].number}. Add them.")
+    if all(_span(line.cells) == len(header) + 1 and line.cells[0] == str(row) for row, line in enumerate(body, 1)):
+        header = ["", *header]  # R's write.table gives its row numbers no header cell
+    width = max(_span(header), *(_span(line.cells) for line in body))
+    if width > len(header) and delimiter:
+        number, cells = next(line for line in body if _span(line.cells) > len(header))
+        raise InputError(
+            f"{source}, line {number}: there are {_span(cells)} cells, but the header in line {lines[first].number} "
+            f"has {len(header)}. Remove the extra ones, or put quotation marks round cells that hold {delimiter!r}."
+        )
+    rows = [_fitted(line.cells, width) for line in body]
+    return Table(source, _fitted(header, width), rows, [line.number for line in body], delimiter, notes)
+
+
+def _span(cells: list[str]) -> int:
+    """The number of cells up to the last that holds anything."""
+    span = len(cells)
+    while span and not cells[span - 1]:
+        span -= 1
+    return span
+
+
+def _fitted(cells: list[str], width: int) -> list[str]:
+    return cells if len(cells) == width else cells[:width] + [""] * (width - len(cells))
+
+
+def _header_place(lines: list[Line]) -> int:
+    """The first line that is no title. A title is far narrower than the table, or narrower than words below it."""
+    spans = [_span(line.cells) for line in lines[:_SAMPLED_ROWS]]
+    usual = median_low([span for span in spans if span > 1] or [1])
+    for place, span in enumerate(spans[:-1]):
+        cells, below = lines[place].cells, lines[place + 1].cells
+        above_header = spans[place + 1] > span and not any(map(readings, below))
+        is_comment = cells[0].startswith("#") and span != usual
+        if 2 * span > usual and sum(map(bool, cells)) >= min(usual - 1, 2) and not above_header and not is_comment:
+            return place
+    return len(spans) - 1 if spans[-1] == usual > 1 else 0
+
+
+def _is_remark(line: Line, header: list[str]) -> bool:
+    """A sentence such as 'Source: wave 2' on a line of its own."""
+    first = line.cells[0]
+    return _span(header) > 2 and _span(line.cells) == 1 and (first[0] == "#" or ": " in first or first.count(" ") > 1)
+
+
+def _why_no_number(cell: str) -> str:
+    if not cell:
+        return "the number is missing. Fill it in, or remove the row."
+    if readings(cell):
+        return (
+            f"{quoted(cell)} may have a decimal mark or a thousands separator. "
+            "Write all numbers with the same decimal mark and without separators."
+        )
+    return f"{quoted(cell)} is not a finite number. Replace it with one, or remove the row."

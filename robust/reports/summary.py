@@ -29,21 +29,25 @@ def as_html(result: Result) -> str:
 def _tables(result: Result) -> list[Table]:
     heading = Table(f"Status: {result.status} ({ENDINGS[result.status]})", rows=_proof(result))
     if result.status == "infeasible":
-        return [heading, conflict_table(result)]
+        return [heading, _conflict_table(result)]
     if result.design is None:
         return [heading, Table(note="No design was found before the stop. Allow more time with solver.time_limit.")]
-    optional = [_robustness_table(result), runners_up_table(result), changes_table(result, CHEAPEST_CHANGES)]
-    return [heading, design_table(result), figures_table(result), *filter(None, optional)]
+    optional = [
+        _robustness_table(result),
+        runners_up_table(result, len(result.top)),
+        changes_table(result, CHEAPEST_CHANGES),
+    ]
+    return [heading, _design_table(result), figures_table(result), *filter(None, optional)]
 
 
 def _proof(result: Result) -> list[list[str]]:
     kind = result.objective_kind
     rows = [["Method", f"{result.method}, {result.seconds:.2f} s"]]
     if result.objective is not None:
-        rows.append(["Objective", f"{wording.objective(result.objective, kind)} ({goal(result)})"])
+        rows.append(["Objective", f"{wording.in_unit(result.objective, kind)} ({goal(result)})"])
     if result.bound is not None:
         gap = "" if result.gap is None else f" (gap {wording.share(result.gap)})"
-        rows.append(["Bound", wording.objective(result.bound, kind) + gap])
+        rows.append(["Bound", wording.in_unit(result.bound, kind) + gap])
     if result.guarantee is not None:
         rows.append(["Guarantee", f"at least {wording.share(result.guarantee)} of the optimum"])
     return rows
@@ -54,11 +58,11 @@ def goal(result: Result) -> str:
     return ("worst-case " if result.uncertain else "") + wording.objective_name(result.objective_kind)
 
 
-def conflict_table(result: Result) -> Table:
+def _conflict_table(result: Result) -> Table:
     return Table("These cannot all hold; relax one of them", rows=[[demand] for demand in result.conflict])
 
 
-def design_table(result: Result) -> Table:
+def _design_table(result: Result) -> Table:
     """A column per product, or the robust design beside the nominal one."""
     if result.uncertain and result.nominal:
         return levels_table("Design", ["Robust", "Nominal"], [result.designs[0], result.nominal.design])
@@ -113,7 +117,7 @@ def _figures(
     if kind != "share":
         figures |= {prefix + wording.objective_name(kind): wording.amount(value) for prefix, value in values.items()}
     if size is not None:
-        total = "customers won" if kind == "share" else f"total {kind}"
+        total = wording.total_name(kind)
         figures |= {prefix + total: wording.amount(value and size * value) for prefix, value in values.items()}
     return {wording.capitalised(label): figure for label, figure in figures.items()}
 
@@ -131,19 +135,20 @@ def _robustness_table(result: Result) -> Table | None:
     return Table("Worst-case loss and relative improvement", rows=rows, note=note, numeric=(1,))
 
 
-def runners_up_table(result: Result) -> Table | None:
+def runners_up_table(result: Result, most: int) -> Table | None:
     if len(result.top) < 2:
         return None
     rows = [
         [
             str(rank),
-            wording.objective(ranked.objective, result.objective_kind),
+            wording.in_unit(ranked.objective, result.objective_kind),
             wording.differences(ranked.designs, result.designs) or wording.MISSING,
         ]
-        for rank, ranked in enumerate(result.top, start=1)
+        for rank, ranked in enumerate(result.top[:most], start=1)
     ]
     header = ["Rank", wording.capitalised(goal(result)), "Differs from the first in"]
-    return Table("Runners-up", header, rows, numeric=(0, 1))
+    note = f"The first {most} of {len(result.top):,}." if len(result.top) > most else ""
+    return Table("Runners-up", header, rows, note, numeric=(0, 1))
 
 
 def changes_table(result: Result, most: int) -> Table | None:
@@ -156,17 +161,17 @@ def changes_table(result: Result, most: int) -> Table | None:
     rows = [_change_row(change, result) for change in changes[:most]]
     if all(change.allowed for change in changes[:most]):
         header, rows = header[:-1], [row[:-1] for row in rows]
-    note = f"The {most} cheapest of {len(changes):,}; the result's `changes` has all." if len(changes) > most else ""
+    note = f"The {most} cheapest of {len(changes):,} changes." if len(changes) > most else ""
     return Table("What one change of level would cost", header, rows, note, numeric=(1, 2))
 
 
 def _change_row(change: Change, result: Result) -> list[str]:
     product = f"Product {change.product}, " if len(result.designs) > 1 else ""
     current = result.designs[change.product - 1][change.attribute]
-    cost = wording.objective(change.cost, result.objective_kind).removesuffix("%")
+    cost = wording.in_unit(change.cost, result.objective_kind).removesuffix("%")
     return [
         f"{product}{change.attribute}: {current} -> {change.level}",
-        wording.objective(change.objective, result.objective_kind),
+        wording.in_unit(change.objective, result.objective_kind),
         cost,
         "" if change.allowed else "not allowed",
     ]

@@ -3,8 +3,8 @@
 import html
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from rich.cells import cell_len
 
@@ -13,13 +13,14 @@ WIDTH = 100
 
 @dataclass(frozen=True)
 class Table:
-    """The columns in `numeric` are set flush right. Any part may be empty."""
+    """The columns in `numeric` are set flush right. In HTML, `shades` tints a (row, column) by 0 to 1."""
 
     title: str = ""
     header: Sequence[str] = ()
     rows: Sequence[Sequence[str]] = ()
     note: str = ""
     numeric: Sequence[int] = ()
+    shades: Mapping[tuple[int, int], float] = field(default_factory=dict)
 
     def text(self) -> str:
         rows = [[printable(cell) for cell in row] for row in ([self.header] if self.header else []) + list(self.rows)]
@@ -36,18 +37,20 @@ class Table:
     def html(self) -> str:
         parts = [f'<p class="title"><strong>{_escaped(self.title)}</strong></p>'] if self.title else []
         if self.rows:
-            head = f"<thead>{self._html_row('th', self.header)}</thead>" if self.header else ""
-            body = "\n".join(self._html_row("td", row) for row in self.rows)
+            head = f"<thead>{self._html_row('th', -1, self.header)}</thead>" if self.header else ""
+            body = "\n".join(self._html_row("td", number, row) for number, row in enumerate(self.rows))
             parts.append(f"<table>{head}<tbody>{body}</tbody></table>")
         if self.note:
             parts.append(f'<p class="note">{_escaped(self.note)}</p>')
         return "\n".join(parts)
 
-    def _html_row(self, tag: str, cells: Sequence[str]) -> str:
-        tagged = (
-            f'<{tag} style="text-align:{"right" if place in self.numeric else "left"}">{_escaped(cell)}</{tag}>'
-            for place, cell in enumerate(cells)
-        )
+    def _html_row(self, tag: str, number: int, cells: Sequence[str]) -> str:
+        tagged = []
+        for place, cell in enumerate(cells):
+            style = f"text-align:{'right' if place in self.numeric else 'left'}"
+            if (number, place) in self.shades:
+                style += f";background:rgba(11,110,117,{0.04 + 0.3 * self.shades[number, place]:.2f})"
+            tagged.append(f'<{tag} style="{style}">{_escaped(cell)}</{tag}>')
         return f"<tr>{''.join(tagged)}</tr>"
 
 

@@ -2,10 +2,23 @@
 
 import math
 from collections.abc import Sequence
+from typing import TypeVar
 
 from robust.result import Levels
 
 MISSING = "–"
+
+STATUSES = {
+    "optimal": "proven",
+    "heuristic": "heuristic",
+    "time_limit": "at the time limit",
+    "interrupted": "interrupted",
+    "infeasible": "infeasible",
+    "failed": "failed",
+    "pending": "not run yet",
+}
+
+Item = TypeVar("Item")
 
 
 def share(fraction: float | None) -> str:
@@ -28,8 +41,18 @@ def amount(number: float | None) -> str:
     return f"{number:,.{max(0, 3 - int(math.log10(abs(number))))}f}"
 
 
-def objective(number: float | None, kind: str) -> str:
-    return share(number) if kind == "share" else amount(number)
+def points(fraction: float) -> str:
+    """A difference of shares, in percentage points."""
+    return share(fraction).removesuffix("%")
+
+
+def in_unit(number: float | None, unit: str) -> str:
+    """`unit` is "share" for a fraction, "percent" for a number in percent, and anything else for a plain amount."""
+    return {"share": share, "percent": percent}.get(unit, amount)(number)
+
+
+def total_name(kind: str) -> str:
+    return "customers won" if kind == "share" else f"total {kind}"
 
 
 def objective_name(kind: str) -> str:
@@ -46,6 +69,13 @@ def count(number: int, noun: str) -> str:
 
 def listing(items: Sequence[str], most: int) -> str:
     return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def thinned(items: list[Item], most: int) -> list[Item]:
+    """At most `most` items, evenly spaced, the first and the last among them."""
+    if len(items) <= most:
+        return items
+    return [items[round(step * (len(items) - 1) / (most - 1))] for step in range(most)]
 
 
 def pairs(levels: Levels) -> list[str]:

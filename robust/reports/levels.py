@@ -1,0 +1,73 @@
+"""The section on how the design changes from setting to setting."""
+
+from itertools import groupby
+
+from robust.reports import wording
+from robust.reports.overview import SEED, Overview, Point, key_name
+from robust.reports.page import Section
+from robust.reports.tables import Table
+from robust.result import Levels, Result
+
+MOST_COLUMNS = 8
+MOST_TABLES = 5
+
+Column = tuple[str, list[Levels]]
+
+
+def levels_section(overview: Overview, featured: Point, result: Result) -> Section | None:
+    keys = sorted((key for key in overview.keys if key != SEED), key=lambda key: key != overview.axis)
+    start = [("Nominal design", result.nominal.designs)] if result.uncertain and result.nominal else []
+    tables = []
+    for key in keys[:MOST_TABLES]:
+        points = [point for point in overview.along(key, featured) if point.line]
+        if len(points) > 1:
+            columns = (start if key.startswith("uncertainty.") else []) + _columns(overview, key, points)
+            fixed = overview.label(featured, [other for other in overview.keys if other != key])
+            tables.append(_table(f"By {key_name(key)}" + (f" (at {fixed})" if fixed else ""), columns))
+    if not tables and start:
+        tables.append(_table("", [*start, ("Robust design", result.designs)]))
+    if not tables:
+        return None
+    title = f"Which levels change as the {key_name(overview.axis)} grows" if overview.axis else "Which levels change"
+    introduction = "Shaded levels differ from the first column. Levels that never change are the safe choices."
+    shown = 1 if overview.axis else len(tables)
+    return Section("levels", title, [introduction, *tables[:shown]], tables[shown:])
+
+
+def _columns(overview: Overview, key: str, points: list[Point]) -> list[Column]:
+    """Neighbouring values that lead to the same design share a column."""
+    columns = []
+    for (_, proven), run in groupby(points, lambda point: (point.line, point.proven)):
+        members = list(run)
+        labels = [overview.value_label(key, point.values.get(key)) for point in members]
+        values = (
+            f"{labels[0]} to {labels[-1]}" if len(labels) > 3 and overview.numbers(key) else wording.listing(labels, 3)
+        )
+        heading = wording.capitalised(f"{key_name(key)} {values}") + ("" if proven else " (not proven)")
+        columns.append((heading, members[0].designs))
+    return columns
+
+
+def _table(title: str, every: list[Column]) -> Table:
+    columns = wording.thinned(every, MOST_COLUMNS)
+    attributes = dict.fromkeys(name for _, line in every for name in line[0])
+    cells = {name: [_cell(line, name) for _, line in columns] for name in attributes}
+    steady = {name: row[0] for name, row in cells.items() if all(_cell(line, name) == row[0] for _, line in every)}
+    rows = [[name, *row] for name, row in cells.items() if name not in steady]
+    notes = [f"Showing {len(columns)} of {len(every):,} columns."] if len(columns) < len(every) else []
+    if not rows:
+        notes.append(
+            f"No level changes: {wording.listing([heading for heading, _ in every], 6)} all agree."
+            if len(every) > 1
+            else f"{every[0][0]}: no level changes."
+        )
+    elif steady:
+        notes.append(f"The same throughout – {wording.listing(wording.pairs(steady), 30)}.")
+    shades = {
+        (number, place): 0.5 for number, row in enumerate(rows) for place in range(2, len(row)) if row[place] != row[1]
+    }
+    return Table(title, ["Attribute", *(heading for heading, _ in columns)], rows, " ".join(notes), shades=shades)
+
+
+def _cell(line: list[Levels], attribute: str) -> str:
+    return " | ".join(product.get(attribute, wording.MISSING) for product in line)

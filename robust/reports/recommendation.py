@@ -1,0 +1,187 @@
+"""The opening of the report: what to build, in plain words, and how far that can be trusted."""
+
+from collections import Counter
+
+from robust.reports import wording
+from robust.reports.overview import SEED, Overview, Point, alike
+from robust.reports.page import Card, Recommendation
+from robust.result import NominalOptimum, Result
+from robust.sweeps.folder import Settings
+
+
+def recommend(overview: Overview, featured: Point, result: Result) -> Recommendation:
+    kind, nominal = result.objective_kind, result.nominal if result.uncertain else None
+    paragraphs = [_outlook(result, featured.settings)]
+    if nominal:
+        paragraphs.append(_comparison(result, nominal))
+    warnings = [_doubt(result), *_shortfalls(overview)]
+    if _loses_money(result):
+        warnings.insert(
+            0, f"The {kind} is negative: this design loses money" + (" in the worst case." if nominal else ".")
+        )
+    return Recommendation(
+        headline=_headline(result),
+        verdict="proven best" if featured.proven else "not proven best",
+        tone="good" if featured.proven and not _loses_money(result) else "caution",
+        paragraphs=[*paragraphs, *filter(None, [_stability(overview, featured)])],
+        warnings=list(filter(None, warnings)),
+        products=[
+            [(name, level, _departure(name, level, nominal)) for name, level in product.items()]
+            for product in result.designs
+        ],
+        cards=_cards(result, nominal),
+        basis=_basis(overview, featured),
+    )
+
+
+def withhold(overview: Overview) -> Recommendation:
+    """The opening where no case has a design."""
+    if overview.points and all(point.status == "infeasible" for point in overview.points):
+        advice = f"These cannot all hold: {overview.points[0].trouble}. Relax one of them and run the sweep again."
+        return Recommendation("No design meets all the demands", "infeasible", "bad", [advice])
+    return Recommendation("There is no design to recommend yet", "no result", "bad", [], _shortfalls(overview))
+
+
+def _loses_money(result: Result) -> bool:
+    return (result.objective or 0.0) < 0
+
+
+def _headline(result: Result) -> str:
+    subject = "This design" if len(result.designs) == 1 else f"This line of {len(result.designs)} products"
+    floor = "at least " if result.uncertain else ""
+    if result.objective_kind == "share":
+        ending = ", even in the worst case" if result.uncertain else ""
+        return f"{subject} wins {floor}{wording.share(result.objective)} of the market{ending}"
+    ending = " in the worst case" if result.uncertain else ""
+    size = " per potential customer" if result.total is None else ""
+    value = result.objective if result.total is None else result.total
+    if value is not None and value < 0:
+        return f"{subject} loses {wording.amount(-value)}{size}{ending}"
+    return f"{subject} earns a {result.objective_kind} of {wording.amount(value)}{size}{ending}"
+
+
+def _outlook(result: Result, settings: Settings) -> str:
+    text = f"If customers value the levels as estimated, {wording.share(result.share)} of them buy."
+    if existing := round((result.share or 0.0) - sum(result.product_shares), 12):
+        text += f" That includes {wording.share(existing)} who buy a product that the firm already sells."
+    if settings.min_share:
+        text += f" Only designs that keep a share of {wording.share(settings.min_share)} were considered."
+    if not result.uncertain:
+        return f"{text} This case takes the estimates as exact, so it says nothing of what errors in them would cost."
+    return f"{text} In the worst case, {_threat(settings)}; then {wording.share(result.worst_case)} buy."
+
+
+def _threat(settings: Settings) -> str:
+    threats = []
+    if settings.set and settings.budget:
+        scope = "for each customer type" if settings.set == "product" else "over all customer types together"
+        estimates = f"up to {settings.budget:,.10g} of these estimates (the partworths) {scope}"
+        threats.append(f"{estimates} {'proves' if settings.budget == 1 else 'prove'} too high")
+    if settings.weight_shift:
+        threats.append(f"up to {100 * settings.weight_shift:g}% of the customers belong to other types than estimated")
+    return ", and ".join(threats)
+
+
+def _comparison(result: Result, nominal: NominalOptimum) -> str:
+    kind = result.objective_kind
+    best, worst = wording.in_unit(nominal.objective, kind), wording.in_unit(nominal.worst_objective, kind)
+    if nominal.design == result.design:
+        return "The same design is chosen when the estimates are taken as exact, so caution costs nothing here."
+    changed = sum(nominal.design[name] != level for name, level in result.designs[0].items())
+    text = (
+        f"Taking the estimates as exact leads to the nominal design, which differs in "
+        f"{wording.count(changed, 'attribute')}, marked above. It promises a {wording.objective_name(kind)} of {best}, "
+        f"but may fall to {worst}."
+    )
+    if (result.objective or 0.0) < nominal.worst_objective:
+        return f"{text} That is above the worst case of this design, so check why before choosing between them."
+    return text
+
+
+def _departure(attribute: str, level: str, nominal: NominalOptimum | None) -> str:
+    return f"nominal: {nominal.design[attribute]}" if nominal and nominal.design[attribute] != level else ""
+
+
+def _cards(result: Result, nominal: NominalOptimum | None) -> list[Card]:
+    kind = result.objective_kind
+    cards = [Card("Share as estimated", wording.share(result.share))]
+    if nominal:
+        cards = [
+            Card("Share as estimated", wording.share(result.share), f"nominal design: {wording.share(nominal.share)}"),
+            Card(
+                "Worst-case share",
+                wording.share(result.worst_case),
+                f"nominal design: {wording.share(nominal.worst_case)}",
+            ),
+            Card("Loss if errors are ignored", wording.percent(result.wcl), f"of the nominal design's {kind} (WCL)"),
+            Card("Gain from guarding", wording.percent(result.ri), f"in worst-case {kind} (RI)"),
+        ]
+    elif kind != "share":
+        cards.append(Card(wording.capitalised(wording.objective_name(kind)), wording.amount(result.objective)))
+    if result.market_size is not None:
+        label = ("worst-case " if nominal else "") + wording.total_name(kind)
+        cards.append(Card(wording.capitalised(label), wording.amount(result.total), _market(result.market_size)))
+    return cards
+
+
+def _market(size: float) -> str:
+    return f"in a market of {size:,.10g}"
+
+
+def _stability(overview: Overview, featured: Point) -> str:
+    market_keys = [key for key in overview.keys if key.startswith("market.")]
+    peers = [point for point in overview.answers if alike(point, featured, market_keys)]
+    if len(peers) < 2:
+        return ""
+    same = sum(point.line == featured.line for point in peers)
+    scope = f"{len(peers):,} settings solved" + (" for this market" if market_keys else "")
+    if same == len(peers):
+        return f"The choice is stable: it is the same in all {scope}."
+    return f"The choice depends on the setting: this is the answer in {same:,} of the {scope}."
+
+
+def _doubt(result: Result) -> str:
+    if result.status == "optimal":
+        unsure = result.uncertain and result.nominal and result.nominal.status != "optimal"
+        return "The nominal design is not proven best, so WCL and RI may change with more time." if unsure else ""
+    causes = {
+        "heuristic": f"It comes from the heuristic {result.method}; the default method can prove an answer.",
+        "time_limit": "The search stopped at its time limit; a larger solver.time_limit may close the gap.",
+        "interrupted": "The search was interrupted; run the sweep again to finish it.",
+    }
+    text = f"A better design may exist. {causes[result.status]}"
+    if result.bound is not None:
+        text += f" No design can exceed {wording.in_unit(result.bound, result.objective_kind)}."
+    if result.guarantee is not None:
+        text += f" This one is guaranteed to reach {wording.share(result.guarantee)} of the best."
+    return text
+
+
+def _shortfalls(overview: Overview) -> list[str]:
+    """What the other cases lack, so that a partial sweep is never taken for a whole one."""
+    counts = Counter(point.status for point in overview.points)
+    fates = {
+        "pending": "Not run yet: {}. Run the same sweep again to finish it.",
+        "failed": "Failed: {}. The errors are at the end of this page.",
+        "infeasible": "No design meets the demands in {}. The conflicts are at the end of this page.",
+        "time_limit": "Stopped at the time limit, without proof: {}.",
+        "interrupted": "Interrupted, without proof: {}.",
+    }
+    if len(overview.points) == len(overview.solved) == 1:
+        return []
+    total = wording.count(len(overview.points), "case")
+    return [fate.format(f"{counts[status]:,} of {total}") for status, fate in fates.items() if counts[status]]
+
+
+def _basis(overview: Overview, featured: Point) -> str:
+    simulated = (
+        " The market is simulated." if any(key.startswith("market.synthetic") for key in featured.values) else ""
+    )
+    if len(overview.points) == 1:
+        return f"Based on the only case of this sweep.{simulated}"
+    label = overview.label(featured, overview.keys)
+    seeds = " Each seed is a market of its own, and this design is for one of them." if SEED in overview.keys else ""
+    return (
+        f"Based on case {featured.number:,} of {len(overview.points):,}{f' ({label})' if label else ''}."
+        f"{simulated}{seeds} For another case, run robust report with --case and its number from the last table."
+    )

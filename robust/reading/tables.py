@@ -24,7 +24,8 @@ class Table:
     """Rows of clean text cells, all as long as the header. Tables are shared through a cache: never change one.
 
     Header names may be empty or repeated; `find` refuses a repeated one. `lines` holds each row's line in the file,
-    and is None for a table from memory. `notes` tell the user what was assumed or skipped.
+    and is None for a table from memory. `notes` tell the user what was assumed or skipped, and `titles` are the lines
+    above the header.
     """
 
     def __init__(
@@ -35,6 +36,7 @@ class Table:
         lines: Sequence[int] | None = None,
         delimiter: str = "",
         notes: Sequence[str] = (),
+        titles: Sequence[str] = (),
     ) -> None:
         self.source = source
         self.header = tuple(header)
@@ -42,6 +44,7 @@ class Table:
         self.lines = lines
         self.delimiter = delimiter
         self.notes = tuple(notes)
+        self.titles = tuple(titles)
 
     @classmethod
     def from_values(cls, header: Iterable[object], rows: Iterable[Iterable[object]], source: str) -> Self:
@@ -162,7 +165,8 @@ def _parse(content: bytes, source: str, sheet: str | None, encoding: str | None)
             f"has {len(header)}. Remove the extra ones, or put quotation marks round cells that hold {delimiter!r}."
         )
     rows = [_fitted(line.cells, width) for line in body]
-    return Table(source, _fitted(header, width), rows, [line.number for line in body], delimiter, notes)
+    titles = [" ".join(line.cells).strip() for line in lines[:first]]
+    return Table(source, _fitted(header, width), rows, [line.number for line in body], delimiter, notes, titles)
 
 
 def _span(cells: list[str]) -> int:

@@ -19,7 +19,7 @@ _BYTE_ORDER_MARKS = (
 )
 # What Western European text never holds, and other code pages give when they are read as Windows-1252.
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4}|[\u0192\u2020\u2021\u02c6\u2030\u0160\u2039\u017d\u02dc\u0161\u203a\u017e\u0178\u201a¤¦¨¬¯¸ÐÞþ]"
+    r"[À-ÿ]{4}|[\u0192\u2020\u2021\u02c6\u2030\u0160\u2039\u017d\u02dc\u0161\u203a\u017e\u0178\u201a¤¦¨¬¯ÐÞþ]"
     r"|[^\W\d][£¥³¹¼½¾¿±][^\W\d]|[a-z][À-ÖØ-Þ]|[ÂÃ][\u00a0-¿]"
 )
 

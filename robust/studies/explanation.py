@@ -1,0 +1,124 @@
+"""What `robust check` prints: how a study was understood."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from robust.case import Case
+from robust.reading.numbers import number_text
+from robust.studies.coding import Coding
+from robust.studies.customers import Customers
+from robust.studies.grid import grid_points, grid_size
+from robust.studies.model import Study
+from robust.studies.prepare import customers_of, offer_utilities, prepare, reading_notes
+from robust.studies.rules import as_typed
+from robust.studies.storage import storable
+
+MOST_CASES_CHECKED = 10_000
+
+_WITHOUT_ROLE = {"id": "rows are numbered", "weight": "all types weigh the same"}
+
+
+def explain(study: Study) -> Iterator[str]:
+    """The lines, one by one, so that those on the table are seen even if a later part of the study is wrong."""
+    customers = customers_of(study)
+    yield from _section("Customers", _customers(study, customers))
+    yield from _section("Attributes", [_attribute(coding, customers) for coding in customers.codings])
+    yield from _section("Notes", reading_notes(study))
+    case = prepare(study)
+    yield from _section("On the market, with each one's share before the new product", _offers(study, customers))
+    yield from _section("Rules", list(case.names.rules))
+    yield from _section("Problem", [_objective(case), *_uncertainty(case), _solver(study)])
+    yield from _section("Sweep", [f"{key}: {as_typed(storable(values))[:200]}" for key, values in study.sweep.items()])
+
+
+def verdict(study: Study) -> str:
+    """Check the cases of the sweep too, and say what was checked."""
+    if not study.sweep:
+        return "The study is valid."
+    for point in islice(grid_points(study), MOST_CASES_CHECKED):
+        point.prepare()
+    size = grid_size(study)
+    cases = f"all {size:,}" if size <= MOST_CASES_CHECKED else f"the first {MOST_CASES_CHECKED:,} of the {size:,}"
+    return f"The study is valid, and so are {cases} cases of its sweep."
+
+
+def _section(title: str, lines: list[str]) -> list[str]:
+    return [title, *(f"  {line}" for line in lines), ""] if lines else []
+
+
+def _customers(study: Study, customers: Customers) -> list[str]:
+    count, table = len(customers.rows), customers.table
+    if table is None:
+        return [f"{count:,} simulated types of equal weight, with intercept -3"]
+    lines = [f"{count:,} types, from the {len(table.rows):,} rows of {table.source}"]
+    if study.market.filter:
+        lines.append(f"filter: {as_typed(study.market.filter)}")
+    for role in ("id", "weight", "none", "intercept"):
+        if (column := customers.layout.roles.get(role)) is not None:
+            lines.append(f"{role}: column {column + 1}, {table.header[column] or 'without a name'}")
+        elif role in _WITHOUT_ROLE:
+            lines.append(f"{role}: no column, so {_WITHOUT_ROLE[role]}")
+    if customers.exponent != 1:
+        lines.append(f"exponent: every utility is multiplied by {customers.exponent:g}")
+    return lines
+
+
+def _attribute(coding: Coding, customers: Customers) -> str:
+    headers = [customers.table.header[column] for column in coding.columns] if customers.table else []
+    remarks = []
+    if coding.slope:
+        remarks.append("a slope")
+    elif coding.tested is not None:
+        remarks.append(f"interpolated between {', '.join(map(number_text, coding.tested))}")
+    if coding.reference:
+        worth = "minus the sum of the others" if coding.basis.min() < 0 else "0"
+        remarks.append(f"{coding.reference} is the reference, worth {worth}")
+    if any(not header.startswith(f"{coding.name}:") for header in headers):
+        remarks.append(f"from {' | '.join(headers)}")
+    return f"{coding.name}: {' | '.join(coding.levels)}" + (f"  ({'; '.join(remarks)})" if remarks else "")
+
+
+def _offers(study: Study, customers: Customers) -> list[str]:
+    names = [offer.name or f"Competitor {place}" for place, offer in enumerate(study.market.competitors, start=1)]
+    names += [
+        f"{offer.name or f'Product {place}'} (ours)" for place, offer in enumerate(study.market.existing, start=1)
+    ]
+    utilities = [*offer_utilities(study, customers, "competitors"), *offer_utilities(study, customers, "existing")]
+    none = customers.role("none")
+    if none is not None or not study.market.competitors:
+        names.append("An outside option of utility 0" if none is None else "Buying nothing")
+        utilities.append(np.zeros(len(customers.rows)) if none is None else none)
+    shares = np.exp(np.array(utilities) - np.logaddexp.reduce(utilities, axis=0)) @ customers.weights
+    return [f"{share:6.1%}  {name}" for name, share in zip(names, shares, strict=True)]
+
+
+def _objective(case: Case) -> str:
+    problem = case.task.problem
+    products = "one product" if problem.products == 1 else f"{problem.products} products"
+    floor = f", with a share of at least {problem.objective.min_share:.1%}" if problem.objective.min_share else ""
+    designs = (
+        f"{problem.space.size:,}" if problem.space.size < 10**15 else f"over 2^{problem.space.size.bit_length() - 1}"
+    )
+    return f"The largest {case.objective_kind} for {products}{floor}, among {designs} designs before rules"
+
+
+def _uncertainty(case: Case) -> list[str]:
+    uncertainty, lines = case.task.uncertainty, []
+    if uncertainty.lowers_utilities:
+        whose = "over all types together" if uncertainty.kind == "joint" else "of each type"
+        intercept = "uncertain" if uncertainty.deviations[:, -1].any() else "certain"
+        lines.append(
+            f"Up to {uncertainty.budget:g} partworths {whose} may fall ({uncertainty.kind} set), by "
+            f"{uncertainty.deviations[:, :-1].mean():.3g} on average; the intercept is {intercept}"
+        )
+    if uncertainty.weight_shift:
+        lines.append(f"Up to {uncertainty.weight_shift:.1%} of the weight may move between types")
+    return lines or ["Nothing is uncertain"]
+
+
+def _solver(study: Study) -> str:
+    solver = study.solver
+    limit = "no time limit" if solver.time_limit is None else f"a time limit of {solver.time_limit:g} s"
+    return f"Method {solver.method}, to a gap of {solver.gap:g}, with {limit}"

@@ -1,0 +1,170 @@
+"""From a study to a case: reading its tables and turning its names into arrays."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from master.contract import Task
+from nominal.arrays import Floats
+from nominal.market import Market
+from nominal.problem import Objective, Problem
+from robust.case import Case, Method, Names
+from robust.errors import InputError
+from robust.methods import check_support
+from robust.reading.documents import Location
+from robust.reading.tables import Table
+from robust.studies import sections
+from robust.studies.coding import attribute_place
+from robust.studies.customers import Customers, open_table, read_customers
+from robust.studies.deviations import read_deviations
+from robust.studies.model import Study
+from robust.studies.origin import BadKeyError
+from robust.studies.rules import amounts_per_level, design_space, rule_label
+from separation.sets import UncertaintySet
+
+
+def prepare(study: Study) -> Case:
+    """The study's base case, with all of its input checked."""
+    with study.origin.named():
+        customers = customers_of(study)
+        rivals = offer_utilities(study, customers, "competitors")
+        existing = offer_utilities(study, customers, "existing")
+        outside = np.logaddexp.reduce([_outside_utility(customers, rivals), *existing], axis=0)
+        intercept = customers.role("intercept")
+        intercepts = (0.0 if intercept is None else intercept) - outside
+        market = Market(np.array(customers.partworths, order="C"), intercepts, customers.weights.copy())
+        space, rule_of_row = design_space(study.rules, customers)
+        objective = _objective(study, customers, np.exp(existing - outside))
+        solver = study.solver
+        problem = Problem(market, space, objective, study.products)
+        case = Case(
+            Task(problem, _uncertainty(study, customers, market), solver.gap, solver.top, solver.threads),
+            Method(
+                solver.method,
+                solver.backend,
+                solver.separation,
+                solver.epsilon,
+                math.inf if solver.time_limit is None else solver.time_limit,
+            ),
+            Names(
+                tuple(coding.name for coding in customers.codings),
+                tuple(coding.levels for coding in customers.codings),
+                customers.ids,
+                tuple(rule_label(place, rule) for place, rule in enumerate(study.rules)),
+                rule_of_row,
+            ),
+            study.objective.kind,
+            study.objective.market_size,
+        )
+        _refuse_unsupported(study, case)
+    return case
+
+
+def customers_of(study: Study) -> Customers:
+    with study.origin.named():
+        return read_customers(study.market, study.origin)
+
+
+def reading_notes(study: Study) -> list[str]:
+    """What the user should hear of how the tables were read, such as the columns that were left out."""
+    deviations = _deviations_table(study)
+    return [*customers_of(study).notes, *(deviations.notes if deviations else ())]
+
+
+def offer_utilities(study: Study, customers: Customers, key: str) -> Floats:
+    """The utilities of the `competitors` or the `existing` products: a row per product and a column per type."""
+    offers = enumerate(getattr(study.market, key))
+    utilities = [customers.utility(offer.levels, ("market", key, place, "levels")) for place, offer in offers]
+    return np.reshape(utilities, (len(utilities), len(customers.weights)))
+
+
+def _outside_utility(customers: Customers, rivals: Floats) -> Floats:
+    none = customers.role("none")
+    options = [*rivals] if none is None else [*rivals, none]
+    if options:
+        return np.logaddexp.reduce(options, axis=0)
+    if customers.role("intercept") is None:
+        raise BadKeyError(
+            ("market", "competitors"),
+            "the product has nothing to compete with, so it has no share. "
+            "Name at least one competitor, or give the partworth table a column none or intercept.",
+        )
+    return np.zeros(len(customers.weights))
+
+
+def _objective(study: Study, customers: Customers, existing_choices: Floats) -> Objective:
+    """`existing_choices` holds each type's probability of buying each existing product, if no new one is bought."""
+    stated, shares = study.objective, existing_choices.sum(axis=0)
+    margins = amounts_per_level(stated.margins, customers, ("objective", "margins"))
+    if stated.kind == "share":
+        return Objective(1.0, np.zeros_like(margins), shares, shares.copy(), stated.min_share)
+    earned = [
+        _existing_margin(product, stated, customers, ("market", "existing", place))
+        for place, product in enumerate(study.market.existing)
+    ]
+    return Objective(stated.base_margin or 0.0, margins, shares, np.array(earned) @ existing_choices, stated.min_share)
+
+
+def _existing_margin(
+    product: sections.ExistingProduct, objective: sections.Objective, customers: Customers, location: Location
+) -> float:
+    if product.margin is not None:
+        return product.margin
+    codings, margin = customers.codings, objective.base_margin or 0.0
+    levels = {attribute_place(codings, name, location): level for name, level in product.levels.items()}
+    for name, amounts in objective.margins.items():
+        attribute = attribute_place(codings, name, location)
+        coding, level = codings[attribute], levels[attribute]
+        if not isinstance(amounts, Mapping):
+            margin += amounts * coding.number(level, location)
+        elif (place := coding.find(level)) is not None:
+            margin += sum(amount for other, amount in amounts.items() if coding.find(other) == place)
+        else:
+            raise BadKeyError(location, f"objective.margins does not cover {name} {level}. Give this product a margin.")
+    return margin
+
+
+def _uncertainty(study: Study, customers: Customers, market: Market) -> UncertaintySet:
+    stated = study.uncertainty or sections.Uncertainty()
+    if stated.set is None:
+        return UncertaintySet("product", UncertaintySet.certain(market).deviations, 0.0, stated.weight_shift)
+    if (table := _deviations_table(study)) is not None:
+        deviations = read_deviations(table, customers) * (1.0 if stated.multiplier is None else stated.multiplier)
+    else:
+        deviations = np.column_stack([(stated.relative or 0.0) * np.abs(market.partworths), np.zeros(market.types)])
+    sharing = market.types if stated.set == "joint" else 1
+    budget = (stated.budget_per_type or 0.0) * sharing if stated.budget is None else stated.budget
+    if stated.set == "joint":
+        if not math.isclose(budget, round(budget), abs_tol=1e-9):
+            raise BadKeyError(
+                ("uncertainty", "budget_per_type"),
+                f"with {market.types} types this makes a budget of {budget:g}, but the joint set needs a whole number. "
+                "Give budget instead.",
+            )
+        budget = round(budget)
+    parameters = (len(customers.codings) + 1) * sharing
+    return UncertaintySet(
+        stated.set, np.ascontiguousarray(deviations), float(min(budget, parameters)), stated.weight_shift
+    )
+
+
+def _deviations_table(study: Study) -> Table | None:
+    stated = study.uncertainty
+    if stated is None or stated.deviations is None:
+        return None
+    return open_table(stated.deviations, study.origin, stated.sheet, study.market.encoding)
+
+
+def _refuse_unsupported(study: Study, case: Case) -> None:
+    if not case.task.uncertainty.is_certain and (study.products > 1 or study.market.existing):
+        line = f"products: {study.products}" if study.products > 1 else "market.existing"
+        raise BadKeyError(
+            ("uncertainty",),
+            f"robust product lines are not supported, and {line} makes this a line. Remove uncertainty to design the "
+            "nominal line, or design one robust product with the firm's others listed as competitors.",
+        )
+    try:
+        check_support(case)
+    except InputError as error:
+        raise BadKeyError((), str(error)) from None

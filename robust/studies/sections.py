@@ -1,0 +1,218 @@
+"""The sections of a study, and what can be checked of them without reading a table. docs/study.md lists every key."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from robust.reading.names import find_name, fold, quoted, suggest
+from robust.studies.fields import (
+    Amounts,
+    Count,
+    Fraction,
+    Levels,
+    LevelSets,
+    Listed,
+    NotNegative,
+    Number,
+    Positive,
+    Seconds,
+    Section,
+    TableSource,
+    Text,
+    Texts,
+    Whole,
+    as_list,
+    one_of,
+)
+from robust.studies.origin import BadKeyError
+
+MOST_SYNTHETIC_PARTWORTHS = 10_000_000
+
+Coding = Literal["dummy", "effects"]
+SetKind = Literal["product", "joint"]
+ObjectiveKind = Literal["share", "profit", "revenue"]
+MethodName = Literal["search", "P", "RA", "P-RPT", "SOC", "greedy", "local-search", "kkdp", "gm", "dp"]
+Backend = Literal["highs", "mosek"]
+Separation = Literal["dp", "micp"]
+
+
+class Attribute(Section):
+    """Names an attribute's columns, supplies its left-out level, or gives the `values` to try for a numeric one."""
+
+    name: Text
+    levels: Texts | None = None
+    columns: Texts | None = None
+    reference: Text | None = None
+    coding: Annotated[Coding, one_of(Coding)] = "dummy"
+    values: Texts | None = None
+    tested: Annotated[list[Number], Listed] | None = None
+    center: Number = 0.0
+    per: Positive = 1.0
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for key, names in (("levels", self.levels or []), ("values", self.values or [])):
+            seen = set()
+            for name in names:
+                if fold(name) in seen:
+                    raise BadKeyError((key,), f"duplicate level {quoted(name)}. List each one once.")
+                seen.add(fold(name))
+        if self.reference and self.levels and find_name(self.reference, self.levels) is None:
+            raise BadKeyError(("reference",), f"this is not one of the levels. {suggest(self.reference, self.levels)}")
+        if self.values is None and (self.tested or self.center or self.per != 1):
+            raise ValueError("tested, center and per belong to a numeric attribute. Add the values to try.")
+        return self
+
+
+def _as_attributes(given: Any) -> Any:
+    """Besides the list, accept {Fee: [Low, High]} and bare names."""
+    if isinstance(given, Mapping) and "name" not in given:
+        return [
+            {"name": name, **(entry if isinstance(entry, Mapping) else {"levels": entry})}
+            for name, entry in given.items()
+        ]
+    return [{"name": entry} if isinstance(entry, str) else entry for entry in as_list(given)]
+
+
+class Competitor(Section):
+    name: Text | None = None
+    levels: Levels
+
+
+class ExistingProduct(Competitor):
+    """A product that the firm sells already. Without a `margin`, the objective's formula gives it."""
+
+    margin: Number | None = None
+
+
+class Synthetic(Section):
+    n: Count
+    types: Count
+    scale: NotNegative = 5.0
+    seed: Whole = 0
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        if self.n * self.types > MOST_SYNTHETIC_PARTWORTHS or self.n > 10_000:
+            raise ValueError(
+                f"the limits are 10,000 for n and {MOST_SYNTHETIC_PARTWORTHS:,} for n × types. Lower them."
+            )
+        return self
+
+
+class TableOptions(Section):
+    """How the partworth table is to be understood."""
+
+    attributes: Annotated[list[Attribute], BeforeValidator(_as_attributes)] = Field(default_factory=list)
+    id_column: Text | None = None
+    weight_column: Text | None = None
+    none_column: Text | None = None
+    ignore_columns: Annotated[list[Text], Listed] = Field(default_factory=list)
+    filter: LevelSets | None = None
+    exponent: Positive = 1.0
+
+    @model_validator(mode="after")
+    def _distinct_attributes(self) -> Self:
+        seen = set()
+        for place, attribute in enumerate(self.attributes):
+            if fold(attribute.name) in seen:
+                raise BadKeyError(("attributes", place), f"duplicate attribute {quoted(attribute.name)}. List it once.")
+            seen.add(fold(attribute.name))
+        return self
+
+
+class Market(TableOptions):
+    partworths: TableSource = None
+    sheet: Text | None = None
+    encoding: Text | None = None
+    synthetic: Synthetic | None = None
+    competitors: Annotated[list[Competitor], Listed] = Field(default_factory=list)
+    existing: Annotated[list[ExistingProduct], Listed] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.synthetic is None and self.partworths is None:
+            raise ValueError("there are no customers. Give partworths: FILE, or synthetic: {n: 30, types: 10}.")
+        if self.synthetic is not None:
+            for key in self.model_dump(exclude={"synthetic", "existing"}, exclude_defaults=True):
+                raise BadKeyError((key,), "a synthetic market is complete in itself. Remove this key or synthetic.")
+        return self
+
+
+class Rule(Section):
+    name: Text | None = None
+    if_: LevelSets | None = Field(None, alias="if")
+    then: LevelSets | None = None
+    not_together: LevelSets | None = None
+    allow: LevelSets | None = None
+    linear: Amounts | None = None
+    at_most: Number | None = None
+    at_least: Number | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.if_ is None) != (self.then is None):
+            raise ValueError("if and then go together. Add the missing one.")
+        if (self.linear is None) != (self.at_most is None and self.at_least is None):
+            raise ValueError("linear goes together with at_most or at_least. Add the missing one.")
+        if sum(kind is not None for kind in (self.if_, self.not_together, self.allow, self.linear)) != 1:
+            raise ValueError("a rule is one of if/then, not_together, allow and linear. Start each with its own '-'.")
+        if self.not_together is not None and len(self.not_together) < 2:
+            raise ValueError("not_together needs two attributes or more. To rule out levels of one, use allow.")
+        return self
+
+
+class Uncertainty(Section):
+    set: Annotated[SetKind, one_of(SetKind)] | None = None
+    budget: NotNegative | None = None
+    budget_per_type: NotNegative | None = None
+    relative: NotNegative | None = None
+    deviations: TableSource = None
+    sheet: Text | None = None
+    multiplier: NotNegative | None = None
+    weight_shift: Fraction = 0.0
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.set is None:
+            if self.model_fields_set - {"weight_shift"}:
+                raise BadKeyError(("set",), "this key is missing. Add set: product or set: joint.")
+            return self
+        if (self.budget is None) == (self.budget_per_type is None):
+            raise ValueError("give exactly one of budget and budget_per_type: how many partworths may fall.")
+        if (self.relative is None) == (self.deviations is None):
+            raise ValueError("give exactly one of relative and deviations: how far a partworth may fall.")
+        if self.deviations is None and (self.multiplier is not None or self.sheet):
+            raise ValueError("multiplier and sheet apply to a deviations table. Remove them, or give deviations.")
+        if self.set == "joint" and self.budget is not None and not self.budget.is_integer():
+            raise BadKeyError(("budget",), "the joint set needs a whole number. Round it, or use set: product.")
+        return self
+
+
+class Objective(Section):
+    kind: Annotated[ObjectiveKind, one_of(ObjectiveKind)] = "share"
+    base_margin: Number | None = None
+    margins: Amounts = Field(default_factory=dict)
+    market_size: Positive | None = None
+    min_share: Fraction = 0.0
+
+    @model_validator(mode="after")
+    def _margins_fit_kind(self) -> Self:
+        has_margins = self.base_margin is not None or bool(self.margins)
+        if self.kind != "share" and not has_margins:
+            raise ValueError(f"{self.kind} needs the earnings on each unit sold. Give base_margin, margins or both.")
+        if has_margins and "kind" not in self.model_fields_set:
+            raise BadKeyError(("kind",), "share, the default, has no use for margins. Add kind: profit or revenue.")
+        return self
+
+
+class Solver(Section):
+    method: Annotated[MethodName, one_of(MethodName)] = "search"
+    backend: Annotated[Backend, one_of(Backend)] = "highs"
+    separation: Annotated[Separation, one_of(Separation)] = "dp"
+    gap: Annotated[NotNegative, Field(lt=1)] = 1e-4
+    time_limit: Seconds = None
+    threads: Annotated[Count, Field(le=1024)] = 1
+    top: Annotated[Count, Field(le=100_000)] = 1
+    epsilon: Annotated[Positive, Field(lt=1)] = 0.1

@@ -1,24 +1,67 @@
-"""Chooses the master and the separator that a case asks for."""
+"""Chooses the master and the separator that a case asks for. CVXPY and the solvers load only where they are used."""
+
+from functools import partial
+from importlib import import_module
 
 from master.contract import Master
 from master.search import SearchMaster, compile_kernels
+from nominal.conic.backends import load_backend
 from robust.case import Case
-from separation.exact import ExactSeparator
+from robust.support import CONIC_METHODS, check_support, uses_micp
+from separation.exact import ExactSeparator, worst_case
 from separation.sets import Separator
 
-
-def check_support(case: Case) -> None:
-    """Raise InputError if the method cannot take the case. It does no solving, so a sweep can ask it of every case."""
+__all__ = ["build_master", "build_separator", "check_support", "warm_up"]
 
 
 def warm_up(case: Case) -> None:
     """Compile or load what the case needs, so that this does not count as solving time."""
-    compile_kernels(case.task)
+    task = case.task
+    if case.method.name == "search":
+        compile_kernels(task)
+    else:
+        worst_case(task.problem, task.uncertainty, (0,) * task.problem.space.attributes * task.problem.products)
+    if case.method.name in (*CONIC_METHODS, "gm") or uses_micp(case):
+        import_module("nominal.conic.model")
+        load_backend(case.method.backend)
 
 
 def build_master(case: Case) -> Master:
-    return SearchMaster(case.task)
+    task, method = case.task, case.method
+    if method.name == "search":
+        return SearchMaster(task)
+    if method.name not in CONIC_METHODS:
+        return _heuristic(case)
+    from master.conic import ConicMaster, formulate
+
+    formulation = partial(formulate, method.name, task, scaled=True)
+    return ConicMaster(task, formulation, load_backend(method.backend))
 
 
 def build_separator(case: Case) -> Separator:
-    return ExactSeparator(case.task.problem, case.task.uncertainty)
+    task = case.task
+    if not uses_micp(case):
+        return ExactSeparator(task.problem, task.uncertainty)
+    from separation.micp import MicpSeparator
+
+    return MicpSeparator(task.problem, task.uncertainty, load_backend(case.method.backend), task.threads)
+
+
+def _heuristic(case: Case) -> Master:
+    from master.heuristic import HeuristicMaster, climb, steps_of
+    from nominal.heuristics import greedy, kkdp, rounding
+
+    task, method, problem = case.task, case.method, case.task.problem
+    if method.name == "local-search":
+        return HeuristicMaster(task, climb(task))
+    if method.name == "greedy":
+        return HeuristicMaster(task, steps_of([greedy.greedy(problem)]))
+    if method.name == "kkdp":
+        return HeuristicMaster(task, steps_of(kkdp.kkdp(problem)))
+    if method.name == "dp":
+        return HeuristicMaster(task, steps_of(rounding.rounding_program(problem, method.epsilon)), 1 - method.epsilon)
+    from nominal.heuristics.geometric import geometric, guarantee_factor
+
+    backend = load_backend(method.backend)
+    steps = steps_of(geometric(problem, backend, task.gap, task.threads))
+    return HeuristicMaster(task, steps, guarantee_factor(problem, backend, task.gap))

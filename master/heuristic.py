@@ -1,0 +1,96 @@
+"""A heuristic as a master."""
+
+import heapq
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator
+
+from master.contract import Checkpoint, Standing, Task
+from master.ledger import Ledger
+from nominal.arrays import Design
+from nominal.heuristics.local_search import Merit, local_search
+from separation.exact import worst_case
+from separation.sets import WorstCase
+
+SLICE = 0.2
+
+Steps = Iterator[list[Design]]
+"""After each short step of a heuristic, the best designs that it has so far."""
+
+
+class Stepper:
+    """Runs a heuristic in slices. It nominates only final designs, so the answer does not depend on the clock."""
+
+    def __init__(self, steps: Steps, ledger: Ledger) -> None:
+        self._steps, self._ledger, self.done = steps, ledger, False
+        self._designs: list[Design] = []
+
+    def advance(self, seconds: float) -> None:
+        pause = time.perf_counter() + min(seconds, SLICE)
+        for self._designs in self._steps:
+            if time.perf_counter() >= pause:
+                break
+        else:
+            self.done = True
+        if self.done or seconds <= SLICE:
+            for design in self._designs:
+                self._ledger.nominate(design, math.inf)
+
+    def standing(self, bound: float, finished: bool) -> Standing:
+        """Until the heuristic is done its designs count as unsettled, which is where Ctrl-C looks for one."""
+        standing = self._ledger.standing(bound, finished)
+        if self.done or standing.unsettled:
+            return standing
+        return standing._replace(unsettled=tuple(set(self._designs) - self._ledger.settled))
+
+
+def steps_of(designs: Iterable[Design | None]) -> Steps:
+    """The steps of a heuristic that holds one design at most."""
+    return ([] if design is None else [design] for design in designs)
+
+
+def climb(task: Task, count: int = 1, judge: Callable[[Design], WorstCase] | None = None) -> Steps:
+    """Local search on the worst case, keeping the `count` best summits."""
+    problem, floor = task.problem, task.problem.objective.min_share
+    plain = judge is None and task.uncertainty.is_certain and floor == 0
+
+    def merit(design: Design) -> Merit:
+        if plain:
+            return 0.0, problem.value(design)
+        worst = judge(design) if judge else worst_case(problem, task.uncertainty, design)
+        return min(worst.share - floor, 0.0), worst.value
+
+    for summits in local_search(problem, merit):
+        yield [problem.canonical(design) for design in heapq.nlargest(count, summits, key=summits.__getitem__)]
+
+
+class HeuristicMaster:
+    """`guarantee` is the fraction of the optimum that the final design is sure to reach."""
+
+    def __init__(self, task: Task, steps: Steps, guarantee: float | None = None) -> None:
+        self._ledger, self._guarantee = Ledger(task), guarantee
+        self._stepper = Stepper(steps, self._ledger)
+
+    def propose(self, seconds: float) -> list[Design]:
+        if not self._stepper.done:
+            self._stepper.advance(seconds)
+        return list(self._ledger.unsettled)
+
+    def absorb(self, worst_cases: list[WorstCase]) -> None:
+        self._ledger.absorb(worst_cases)
+
+    def standing(self) -> Standing:
+        standing = self._stepper.standing(math.inf, self._stepper.done)._replace(heuristic=True)
+        if not standing.finished:
+            return standing
+        if self._guarantee and self._ledger.best > 0:
+            standing = standing._replace(bound=min(standing.bound, self._ledger.best / self._guarantee))
+        return standing._replace(guarantee=self._guarantee)
+
+    def checkpoint(self) -> Checkpoint:
+        """An unfinished heuristic starts again, and takes the same steps."""
+        return {"ledger": self._ledger.checkpoint(), "done": self._stepper.done}
+
+    def restore(self, checkpoint: Checkpoint) -> None:
+        self._ledger.restore(checkpoint["ledger"])
+        self._stepper.done = checkpoint["done"]

@@ -1,0 +1,1 @@
+"""Mixed-integer conic programs: the paper's formulations, and the solvers that take them."""

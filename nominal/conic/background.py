@@ -1,0 +1,48 @@
+"""Runs a solver in a thread, so that its caller can show progress and hear Ctrl-C without losing the solver's tree."""
+
+import atexit
+import threading
+import weakref
+from collections.abc import Callable
+
+from nominal.conic.backends.contract import Findings
+
+_running: dict[threading.Thread, Findings] = {}
+
+
+class Job:
+    """Dropping the job cancels its findings, which stops the solver. So `work` must not refer to the job's owner."""
+
+    def __init__(self, work: Callable[[], object], findings: Findings) -> None:
+        self._errors: list[Exception] = []
+        self._thread = threading.Thread(target=_run, args=(work, self._errors), daemon=True)
+        self._cancel = weakref.finalize(self, setattr, findings, "cancelled", True)
+        _running[self._thread] = findings
+        self._thread.start()
+
+    def wait(self, seconds: float) -> bool:
+        """Whether the work is done. Raises what it raised."""
+        self._thread.join(seconds)
+        if self._thread.is_alive():
+            return False
+        self._cancel.detach()
+        if self._errors:
+            raise self._errors[0]
+        return True
+
+
+def _run(work: Callable[[], object], errors: list[Exception]) -> None:
+    try:
+        work()
+    except Exception as error:
+        errors.append(error)
+    finally:
+        del _running[threading.current_thread()]
+
+
+@atexit.register
+def _stop_all() -> None:
+    """A solver that calls back into an interpreter that is shutting down would abort the process."""
+    for thread, findings in _running.copy().items():
+        findings.cancelled = True
+        thread.join()

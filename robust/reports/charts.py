@@ -14,13 +14,13 @@ from typing import Any
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from robust.reports import wording
 from robust.reports.tables import printable
 
 ROBUST, NOMINAL, PLAIN = "#0b6e75", "#d0701f", "#8a94a0"
-PALETTE = (ROBUST, NOMINAL, "#5b4fb3", "#b83262", "#5c8a1e", "#3d86d6")
+PALETTE = ("#3d86d6", "#b83262", "#5c8a1e", "#5b4fb3", "#b8930a", "#3a4450")
 WIDTH_INCHES = 9.0
 MOST_MARKERS = 25
 
@@ -77,15 +77,19 @@ class Chart:
     caption: str
 
 
-def curves(panels: Sequence[Panel], caption: str, steps: bool = False) -> Chart:
+def curves(panels: Sequence[Panel], caption: str, *, steps: bool = False, one_scale: bool = False) -> Chart:
     columns = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3
     rows = math.ceil(len(panels) / columns)
     with _figure(3.3 if rows == 1 else 2.7 * rows) as figure:
         for place, panel in enumerate(panels, start=1):
-            axes = figure.add_subplot(rows, columns, place)
+            axes = figure.add_subplot(rows, columns, place, sharey=figure.axes[0] if one_scale and place > 1 else None)
             for series in panel.series:
                 _draw_curve(axes, series, steps)
-            axes.set(title=_fitted(panel.title, 100 // columns), xlabel=panel.x_label, ylabel=panel.y_label)
+            axes.set(
+                title=_fitted(wording.capitalised(panel.title), 100 // columns),
+                xlabel=panel.x_label,
+                ylabel=panel.y_label,
+            )
             axes.grid(axis="y")
             _mark_x_values(axes, panel, steps)
             _format_axis(axes.yaxis, panel.unit)
@@ -159,7 +163,7 @@ def _mark_x_values(axes: Axes, panel: Panel, steps: bool) -> None:
     xs = sorted({x for series in panel.series for x in series.x})
     spacious = all(xs[place + 1] - xs[place] >= (xs[-1] - xs[0]) / 12 for place in range(len(xs) - 1))
     if steps:
-        axes.set_xlim(left=0)
+        axes.set_xlim(0, 1.05 * xs[-1] or 1)
     if steps or panel.x_unit or not spacious:
         _format_axis(axes.xaxis, panel.x_unit)
     else:
@@ -167,9 +171,10 @@ def _mark_x_values(axes: Axes, panel: Panel, steps: bool) -> None:
 
 
 def _format_axis(axis: Any, unit: str) -> None:
-    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     if unit in ("share", "percent"):
-        axis.set_major_formatter(PercentFormatter(1 if unit == "share" else 100))
+        factor = 100 if unit == "share" else 1
+        axis.set_major_formatter(lambda value, _: f"{factor * value:,.8g}%")
     else:
         axis.set_major_formatter("{x:,.10g}")
 

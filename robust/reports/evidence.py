@@ -32,8 +32,8 @@ def convergence_section(overview: Overview, featured: Point, result: Result) -> 
     panels = [_course(f"Case {featured.number} (recommended)", result)]
     panels += [_course(f"Case {point.number}", overview.result(point)) for point in slowest]
     introduction = (
-        "A solve raises the value of the best design found, and lowers a bound that no design can exceed. Where the two "
-        "meet, the design is proven best."
+        "A solve raises the value of the best design found, and lowers a bound that no design can exceed. Where the "
+        "two meet, the design is proven best."
     )
     caption = "Beside the recommended case are the slowest of the others." if slowest else ""
     return Section(

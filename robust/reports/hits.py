@@ -49,10 +49,10 @@ def _types_chart(hits: list[TypeHit]) -> Chart:
         Series("As estimated", charts.PLAIN, [[hit.share] for hit in shown]),
         Series("Worst case", charts.ROBUST, [[hit.worst_case] for hit in shown]),
     ]
-    losses = [[100 * (hit.weight * hit.share - hit.worst_weight * hit.worst_case)] for hit in shown]
+    losses = [[hit.weight * hit.share - hit.worst_weight * hit.worst_case] for hit in shown]
     panels = [
         Panel("How many of the type buy", buying, "share"),
-        Panel("Points of market share lost", [Series("", charts.NOMINAL, losses)], "points"),
+        Panel("Part of the whole market lost", [Series("", charts.NOMINAL, losses)], "share"),
     ]
     caption = "Beside each type is its part of the market."
     if len(hits) > len(shown):
@@ -78,7 +78,10 @@ def _falls_table(hits: list[TypeHit], falls: list[dict[str, float]], partworths:
     }
     places = range(1, len(partworths) + 1)
     rows = [
-        [hit.type, *(f"−{cells[number, place]:.3g}" if (number, place) in cells else "" for place in places)]
+        [
+            hit.type,
+            *(f"−{cells[number, place]:#.3g}".rstrip(".") if (number, place) in cells else "" for place in places),
+        ]
         for number, (hit, _) in enumerate(shown)
     ]
     largest = max(cells.values(), default=1.0)

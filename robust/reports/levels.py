@@ -21,15 +21,19 @@ def levels_section(overview: Overview, featured: Point, result: Result) -> Secti
     for key in keys[:MOST_TABLES]:
         points = [point for point in overview.along(key, featured) if point.line]
         if len(points) > 1:
-            columns = (start if key.startswith("uncertainty.") else []) + _columns(overview, key, points)
+            columns = _columns(overview, key, points)
+            if key.startswith("uncertainty.") and points[0].uncertain:
+                columns = start + columns
             fixed = overview.label(featured, [other for other in overview.keys if other != key])
             tables.append(_table(f"By {key_name(key)}" + (f" (at {fixed})" if fixed else ""), columns))
-    if not tables and start:
-        tables.append(_table("", [*start, ("Robust design", result.designs)]))
+    if start and not (overview.axis and tables):
+        tables.insert(0, _table("", [*start, ("Robust design", result.designs)]))
     if not tables:
         return None
     title = f"Which levels change as the {key_name(overview.axis)} grows" if overview.axis else "Which levels change"
-    introduction = "Shaded levels differ from the first column. Levels that never change are the safe choices."
+    introduction = (
+        "Shaded levels differ from the first column. A level that stays is a choice that does not hinge on the setting."
+    )
     shown = 1 if overview.axis else len(tables)
     return Section("levels", title, [introduction, *tables[:shown]], tables[shown:])
 
@@ -44,6 +48,8 @@ def _columns(overview: Overview, key: str, points: list[Point]) -> list[Column]:
             f"{labels[0]} to {labels[-1]}" if len(labels) > 3 and overview.numbers(key) else wording.listing(labels, 3)
         )
         heading = wording.capitalised(f"{key_name(key)} {values}") + ("" if proven else " (not proven)")
+        if key == overview.axis and not members[0].uncertain:
+            heading += " (nominal design)"
         columns.append((heading, members[0].designs))
     return columns
 

@@ -105,7 +105,9 @@ def _worst_case_chart(overview: Overview, featured: Point, unit: str) -> Chart:
         Panel(label, series(groups, [group[0].values[axis] for group in groups]), unit, x_label, name)
         for label, groups in curves
     ]
-    return charts.curves(panels, f"Where only one solid line shows, both designs do equally well. {caption}")
+    return charts.curves(
+        panels, f"Where only one solid line shows, both designs do equally well. {caption}", one_scale=True
+    )
 
 
 def _axis(overview: Overview, featured: Point) -> str | None:

@@ -48,11 +48,10 @@ def _loses_money(result: Result) -> bool:
 
 def _headline(result: Result) -> str:
     subject = "This design" if len(result.designs) == 1 else f"This line of {len(result.designs)} products"
-    floor = "at least " if result.uncertain else ""
-    if result.objective_kind == "share":
-        ending = ", even in the worst case" if result.uncertain else ""
-        return f"{subject} wins {floor}{wording.share(result.objective)} of the market{ending}"
     ending = " in the worst case" if result.uncertain else ""
+    if result.objective_kind == "share":
+        verb = "still wins" if result.uncertain else "wins"
+        return f"{subject} {verb} {wording.share(result.objective)} of the market{ending}"
     size = " per potential customer" if result.total is None else ""
     value = result.objective if result.total is None else result.total
     if value is not None and value < 0:
@@ -83,18 +82,23 @@ def _threat(settings: Settings) -> str:
 
 
 def _comparison(result: Result, nominal: NominalOptimum) -> str:
-    kind = result.objective_kind
-    best, worst = wording.in_unit(nominal.objective, kind), wording.in_unit(nominal.worst_objective, kind)
+    kind, name = result.objective_kind, wording.objective_name(result.objective_kind)
+    size = 1.0
+    if kind != "share" and result.market_size:
+        name, size = kind, result.market_size
+    best, worst = (wording.in_unit(size * value, kind) for value in (nominal.objective, nominal.worst_objective))
     if nominal.design == result.design:
         return "The same design is chosen when the estimates are taken as exact, so caution costs nothing here."
     changed = sum(nominal.design[name] != level for name, level in result.designs[0].items())
     text = (
         f"Taking the estimates as exact leads to the nominal design, which differs in "
-        f"{wording.count(changed, 'attribute')}, marked above. It promises a {wording.objective_name(kind)} of {best}, "
+        f"{wording.count(changed, 'attribute')}, marked above. It promises a {name} of {best}, "
         f"but may fall to {worst}."
     )
     if (result.objective or 0.0) < nominal.worst_objective:
-        return f"{text} That is above the worst case of this design, so check why before choosing between them."
+        return (
+            f"{text} That is above the worst case of this design, which is unproven or held back by the floor on share."
+        )
     return text
 
 
@@ -113,19 +117,17 @@ def _cards(result: Result, nominal: NominalOptimum | None) -> list[Card]:
                 wording.share(result.worst_case),
                 f"nominal design: {wording.share(nominal.worst_case)}",
             ),
-            Card("Loss if errors are ignored", wording.percent(result.wcl), f"of the nominal design's {kind} (WCL)"),
-            Card("Gain from guarding", wording.percent(result.ri), f"in worst-case {kind} (RI)"),
+            Card("Nominal design may lose", wording.percent(result.wcl), f"of its {kind} (WCL)"),
+            Card("This design gains", wording.percent(result.ri), f"in worst-case {kind} (RI)"),
         ]
     elif kind != "share":
         cards.append(Card(wording.capitalised(wording.objective_name(kind)), wording.amount(result.objective)))
     if result.market_size is not None:
         label = ("worst-case " if nominal else "") + wording.total_name(kind)
-        cards.append(Card(wording.capitalised(label), wording.amount(result.total), _market(result.market_size)))
+        cards.append(
+            Card(wording.capitalised(label), wording.amount(result.total), f"in a market of {result.market_size:,.10g}")
+        )
     return cards
-
-
-def _market(size: float) -> str:
-    return f"in a market of {size:,.10g}"
 
 
 def _stability(overview: Overview, featured: Point) -> str:

@@ -168,7 +168,7 @@ def changes_table(result: Result, most: int) -> Table | None:
 def _change_row(change: Change, result: Result) -> list[str]:
     product = f"Product {change.product}, " if len(result.designs) > 1 else ""
     current = result.designs[change.product - 1][change.attribute]
-    cost = wording.in_unit(change.cost, result.objective_kind).removesuffix("%")
+    cost = wording.points(change.cost) if result.objective_kind == "share" else wording.amount(change.cost)
     return [
         f"{product}{change.attribute}: {current} -> {change.level}",
         wording.in_unit(change.objective, result.objective_kind),

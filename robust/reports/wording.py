@@ -41,14 +41,14 @@ def amount(number: float | None) -> str:
     return f"{number:,.{max(0, 3 - int(math.log10(abs(number))))}f}"
 
 
-def points(fraction: float) -> str:
+def points(fraction: float | None) -> str:
     """A difference of shares, in percentage points."""
     return share(fraction).removesuffix("%")
 
 
 def in_unit(number: float | None, unit: str) -> str:
     """`unit` is "share" for a fraction, "percent" for a number in percent, and anything else for a plain amount."""
-    return {"share": share, "percent": percent}.get(unit, amount)(number)
+    return share(number) if unit == "share" else percent(number) if unit == "percent" else amount(number)
 
 
 def total_name(kind: str) -> str:

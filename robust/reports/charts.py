@@ -140,7 +140,7 @@ def _draw_curve(axes: Axes, series: Series, steps: bool) -> None:
         markersize=3 if series.dashed else 4.5,
         markevery=[-1] if steps or len(xs) > MOST_MARKERS else None,
     )
-    if any(len(sample) > 1 for sample in samples):
+    if not series.dashed and any(len(sample) > 1 for sample in samples):
         lows, highs = list(map(min, samples)), list(map(max, samples))
         axes.fill_between(xs, lows, highs, color=series.colour, alpha=0.13, linewidth=0)
     for note, x, mean in zip(series.notes, xs, means, strict=False):

@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from robust.reports import wording
-from robust.reports.overview import SEED, Overview, Point, key_name
+from robust.reports.overview import SEED, Overview, Point, key_name, phrase
 from robust.reports.page import Section
 from robust.reports.tables import Table
 from robust.result import Levels, Result
@@ -47,7 +47,7 @@ def _columns(overview: Overview, key: str, points: list[Point]) -> list[Column]:
         values = (
             f"{labels[0]} to {labels[-1]}" if len(labels) > 3 and overview.numbers(key) else wording.listing(labels, 3)
         )
-        heading = wording.capitalised(f"{key_name(key)} {values}") + ("" if proven else " (not proven)")
+        heading = wording.capitalised(phrase(key, values)) + ("" if proven else " (not proven)")
         if key == overview.axis and not members[0].uncertain:
             heading += " (nominal design)"
         columns.append((heading, members[0].designs))
@@ -76,4 +76,5 @@ def _table(title: str, every: list[Column]) -> Table:
 
 
 def _cell(line: list[Levels], attribute: str) -> str:
-    return " | ".join(product.get(attribute, wording.MISSING) for product in line)
+    levels = [product.get(attribute, wording.MISSING) for product in line]
+    return " | ".join(levels) if len(set(levels)) > 1 else levels[0]

@@ -99,7 +99,7 @@ class Overview:
 
     def label(self, point: Point, keys: Iterable[str]) -> str:
         given = [key for key in keys if key in point.values]
-        return ", ".join(f"{key_name(key)} {self.value_label(key, point.values[key])}" for key in given)
+        return ", ".join(phrase(key, self.value_label(key, point.values[key])) for key in given)
 
     def _point(self, number: int, case: SweptCase) -> Point:
         result, head = case.result, (number, case.id, _flattened(case.values), case.settings, case.status)
@@ -145,6 +145,10 @@ def key_name(key: str) -> str:
     return DOUBTS.get(key) or key.removeprefix("market.synthetic.").split(".", 1)[-1]
 
 
+def phrase(key: str, value: str) -> str:
+    return f"{value} set" if key == "uncertainty.set" else f"{key_name(key)} {value}"
+
+
 def key_headers(keys: Iterable[str]) -> list[str]:
     return [wording.capitalised(key_name(key)) for key in keys]
 
@@ -172,6 +176,6 @@ def _figures(result: Result) -> dict[str, float]:
     names = ("objective", "gap", "share", "worst_case", "wcl", "ri", "seconds", "total", "guarantee")
     figures = {name: getattr(result, name) for name in names}
     if result.nominal:
-        names = ("share", "worst_case", "objective", "worst_objective")
-        figures |= {f"nominal_{name}": getattr(result.nominal, name) for name in names}
+        nominal_names = ("share", "worst_case", "objective", "worst_objective")
+        figures |= {f"nominal_{name}": getattr(result.nominal, name) for name in nominal_names}
     return {name: figure for name, figure in figures.items() if figure is not None}

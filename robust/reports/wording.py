@@ -93,5 +93,5 @@ def differences(line: Sequence[Levels], reference: Sequence[Levels], most: int =
             ]
             nearest = min(range(len(changes)), key=lambda place: len(changes[place]))
             place = f"product {reference.index(replaced.pop(nearest)) + 1} " if replaced else "add "
-            parts.append((place if len(line) > 1 else "") + listing(pairs(changes[nearest]), most))
+            parts.append((f"{place}– " if len(line) > 1 else "") + listing(pairs(changes[nearest]), most))
     return "; ".join(parts)

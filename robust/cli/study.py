@@ -26,10 +26,10 @@ def init(
             raise InputError("--sheet and --encoding describe a partworth file. Name it with --from.")
         study, first = starter.write_example(folder), ""
     else:
-        study, customers = starter.write_draft(file, folder, sheet, encoding)
-        for note in customers.notes:
+        study, needs, notes = starter.write_draft(file, folder, sheet, encoding)
+        for note in notes:
             print(f"Note: {note}")
-        first = "" if starter.has_outside_option(customers) else "name the competitors in it, then "
+        first = f"{' and '.join(needs)} in it, then " if needs else ""
     path = shlex.quote(str(study))
     print(f"Wrote {study}. Next, {first}run:\n  robust check {path}\n  robust solve {path}")
 

@@ -13,12 +13,13 @@ from typing import Any, NamedTuple
 from robust.errors import InputError
 from robust.reading.names import clean, find_name, listing, quoted, suggest
 from robust.reading.numbers import is_plain_number, number_text
-from robust.reading.text import LARGEST_FILE, MEGABYTE, decode
+from robust.reading.text import MEGABYTE, decode
 from robust.reading.writing import unescaped
 
 MOST_ROWS = 2_000_000
 MOST_COLUMNS = 20_000
 MOST_CELLS = 30_000_000
+LARGEST_WORKBOOK = 100 * MEGABYTE
 
 _DELIMITERS = "\t;,|"  # on a tie the comma loses, as it may be the decimal mark
 _SAMPLED_LINES = 60
@@ -119,9 +120,9 @@ def _workbook_sheet(content: bytes, source: str, name: str | None) -> Sheet:
 
     try:
         # A zip member never yields more than its declared size, so this bounds the work.
-        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist()) > LARGEST_FILE:
+        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist()) > LARGEST_WORKBOOK:
             raise InputError(
-                f"{source}: the workbook unpacks to more than the limit of {LARGEST_FILE // MEGABYTE} MB. "
+                f"{source}: the workbook unpacks to more than the limit of {LARGEST_WORKBOOK // MEGABYTE} MB. "
                 "Save the sheet as CSV."
             )
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which hold no values

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -34,6 +35,9 @@ def read_document(path: Path) -> Document:
     try:
         return _Builder(yaml.parse(text, _PARSER), str(path)).document()
     except yaml.YAMLError as error:
+        with suppress(yaml.YAMLError):  # YAML forbids tabs, but editors insert them
+            spaced = re.sub(r"(?m)^\t+", lambda tabs: "  " * len(tabs[0]), text)
+            return _Builder(yaml.parse(spaced, _PARSER), str(path)).document()
         raise _syntax_error(error, text, str(path)) from None
 
 

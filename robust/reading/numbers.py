@@ -7,7 +7,8 @@ from typing import Literal
 
 Mark = Literal[".", ","]
 
-_SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"} | dict.fromkeys("$€£¥₹"))
+_FULL_WIDTH = {chr(0xFEE0 + ord(sign)): sign for sign in "0123456789+-.,%"}
+_SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"} | _FULL_WIDTH | dict.fromkeys("$€£¥₹"))
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:([{other} '])\d{{3}})(?:\1\d{{3}})*(?:[{mark}]\d*)?")
     for mark, other in (".,", ",.")

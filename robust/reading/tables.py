@@ -104,9 +104,10 @@ class Table:
                 return plain
         mark = self.decimal_mark(column)
         parsed = {cell: parse_number(cell, mark) for cell in set(cells)}
-        for row, cell in zip(chosen, cells, strict=True):
-            if parsed[cell] is None:
-                raise InputError(f"{self.place(row, column)}: {_why_no_number(cell)}")
+        if None in parsed.values():
+            faults = [(row, cell) for row, cell in zip(chosen, cells, strict=True) if parsed[cell] is None]
+            row, cell = next((fault for fault in faults if "," in fault[1]), faults[0])
+            raise InputError(f"{self.place(row, column)}: {_why_no_number(cell)}")
         return np.array([parsed[cell] for cell in cells], dtype=float)
 
     def is_numeric(self, column: int) -> bool:
@@ -116,12 +117,18 @@ class Table:
 
     def decimal_mark(self, column: int) -> Mark | None:
         """The mark that the column shows, or else the file. None where that leaves it open."""
-        marks = marks_in(self.texts(column)) or self._marks
-        if marks:
-            return next(iter(marks)) if len(marks) == 1 else None
-        if not any("," in cell for cell in self.texts(column)):
+        cells = set(self.texts(column))
+        has_commas = any("," in cell for cell in cells)
+        if not has_commas and not (self.delimiter and "," in self._marks):
             return "."
-        return "," if self.delimiter == ";" else None
+        marks = marks_in(cells) or self._marks or ({","} if self.delimiter == ";" else set())
+        if len(marks) != 1:
+            return None
+        (mark,) = marks
+        # Among small fractions, 1,234 is more likely typed with the other mark than a thousand times their size.
+        sure = [abs(number) for cell in cells if len(found := readings(cell)) == 1 for number in found.values()]
+        is_mixed = any(("," if mark == "." else ".") in cell for cell in cells)
+        return None if is_mixed and sure and max(sure) < 100 else mark
 
     def place(self, row: int, column: int | None = None) -> str:
         """Where a row or a cell is, to begin a message with."""

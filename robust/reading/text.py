@@ -22,6 +22,7 @@ _NOT_WESTERN = re.compile(
     r"[À-ÿ]{4}|[\u0192\u2020\u2021\u02c6\u2030\u0160\u2039\u017d\u02dc\u0161\u203a\u017e\u0178\u201a¤¦¨¬¯ÐÞþ]"
     r"|[^\W\d][£¥³¹¼½¾¿±][^\W\d]|[a-z][À-ÖØ-Þ]|[ÂÃ][\u00a0-¿]"
 )
+_CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # left over from copying
 
 
 def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
@@ -44,21 +45,30 @@ def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
 
 
 def decode(content: bytes, source: str, encoding: str | None = None) -> tuple[str, list[str]]:
-    """The text with Unix line ends, and a note for the user where its encoding had to be assumed."""
-    known, notes = _evident_encoding(content) or encoding, []
+    """The text with Unix line ends, and a note for the user where its encoding had to be assumed.
+
+    `encoding` is for a file that is neither UTF-8 nor evidently something else.
+    """
+    evident, notes = _evident_encoding(content), []
     try:
-        text = content.decode(known or "utf-8")
-    except LookupError:
-        raise InputError(f"{source}: the encoding {known!r} is unknown. Use a name such as cp1250.") from None
+        text = content.decode(evident or "utf-8")
     except UnicodeDecodeError as error:
-        text = content.decode("cp1252", errors="replace")
-        if known or "\ufffd" in text or _NOT_WESTERN.search(text):
-            raise _undecodable(content, source, known, error.start) from None
-        notes.append(f"{source} is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.")
+        stated = evident or encoding
+        try:
+            text = content.decode(stated or "cp1252")
+        except LookupError:
+            raise InputError(f"{source}: the encoding {stated!r} is unknown. Use a name such as cp1250.") from None
+        except UnicodeError:
+            raise _undecodable(content, source, stated, error.start) from None
+        if stated is None:
+            if _NOT_WESTERN.search(text):
+                raise _undecodable(content, source, None, error.start) from None
+            notes.append(f"{source} is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.")
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
     if "\x00" in text:
         raise _not_text(source)
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text, notes
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return _CODE_FENCE.sub("", text) if "```" in text else text, notes
 
 
 def _evident_encoding(content: bytes) -> str | None:
@@ -79,7 +89,8 @@ def _undecodable(content: bytes, source: str, encoding: str | None, offset: int)
     line = content.count(b"\n", 0, offset) + 1
     cause = f"is not valid {encoding}" if encoding else "is not UTF-8, and the file does not say which encoding it has"
     return InputError(
-        f"{source}, line {line}: the text {cause}. Save the file as UTF-8 (in Excel, as 'CSV UTF-8' or xlsx)."
+        f"{source}, line {line}: the text {cause}. Save the file as UTF-8 (in Excel, as 'CSV UTF-8' or xlsx). "
+        "For a study's tables, market.encoding can name the encoding instead."
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from nominal.arrays import Floats
 from robust.reading.documents import Location
-from robust.reading.names import find_name, fold, listing, quoted, suggest
+from robust.reading.names import find_name, fold, listing, nearest, quoted, suggest
 from robust.reading.numbers import number_text, parse_number
 from robust.studies.origin import BadKeyError
 from robust.studies.sections import Attribute
@@ -51,8 +51,8 @@ class Coding:
         return cls(attribute.name, (column,), (), (), np.zeros((0, 1)), slope=slope)._trying(attribute, location)
 
     def interpolated(self, attribute: Attribute, location: Location) -> Self:
-        tested = attribute.tested or [level_number(level) for level in self.estimated]
-        if None in tested or len(set(tested)) != len(tested) or len(tested) != len(self.estimated):
+        tested = attribute.tested or [number for number in map(level_number, self.estimated) if number is not None]
+        if len(set(tested)) != len(tested) or len(tested) != len(self.estimated):
             raise BadKeyError(
                 (*location, "tested"),
                 f"to interpolate, each of {listing(self.estimated)} needs a number of its own. List them under tested.",
@@ -125,6 +125,8 @@ class Coding:
 
     def _unknown(self, level: str) -> str:
         cure = suggest(level, self.levels) if self.levels else "Write a number such as 12.5, without separators."
+        if not (self.reference or self.is_numeric or nearest(level, self.levels)):
+            cure += " If the table leaves it out as the reference level, say so under market.attributes."
         return f"unknown level {quoted(level)} of {quoted(self.name)}. {cure}"
 
 
@@ -143,5 +145,5 @@ def attribute_place(codings: Sequence[Coding], name: str, location: Location) ->
 def _find_level(level: str, levels: Sequence[str]) -> int | None:
     if (place := find_name(level, levels)) is not None:
         return place
-    spellings = (*_BOOLEAN_SPELLINGS.get(level, ()), level.removesuffix(".0"))
+    spellings = (*_BOOLEAN_SPELLINGS.get(level, ()), level.removesuffix(".0"), f"{level}.0")
     return next((place for place, other in enumerate(levels) if fold(other) in spellings), None)

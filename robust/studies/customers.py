@@ -1,5 +1,6 @@
 """The customer types in a partworth table, or in one of the paper's simulated instances."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -20,6 +21,7 @@ from robust.studies.origin import BadKeyError, Origin
 from robust.studies.sections import Market, Synthetic, TableOptions
 
 LARGEST_UTILITY = 1e9
+UNUSUAL_RANGE = 30
 
 _SUMMARY_ROWS = ("total", "sum", "mean", "average", "overall")
 
@@ -138,7 +140,7 @@ def _from_table(table: Table, options_json: str) -> Customers:
         tuple(rows),
         table,
         options.exponent,
-        (*notes, *_layout_notes(table, layout)),
+        (*notes, *_layout_notes(table, layout), *_value_notes(table, layout, values, [ids[row] for row in rows])),
     )
 
 
@@ -197,5 +199,18 @@ def _layout_notes(table: Table, layout: Layout) -> list[str]:
         notes.append(
             f"{table.source}: there is only one level of {listing(lone)}. "
             "If a reference level was left out, name it under market.attributes."
+        )
+    return notes
+
+
+def _value_notes(table: Table, layout: Layout, values: Floats, ids: list[str]) -> list[str]:
+    notes = []
+    if repeated := [name for name, count in Counter(ids).items() if name and count > 1]:
+        notes.append(f"{table.source}: the ids {listing(repeated)} occur more than once. Each row counts as a type.")
+    ranges = [np.ptp(values[:, coding.columns] @ coding.matrix.T, axis=1) for coding in layout.codings]
+    if (usual := np.median(ranges)) > UNUSUAL_RANGE:
+        notes.append(
+            f"{table.source}: the levels of an attribute typically span {usual:.3g} units of utility, which is a lot "
+            "for the logit scale. Check that these are raw utilities, not rescaled ones."
         )
     return notes

@@ -3,8 +3,10 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from numbers import Integral, Real
-from typing import Annotated, Any, get_args
+from types import NoneType, UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError, model_validator
@@ -55,8 +57,9 @@ def as_number(value: Any) -> float:
         text = re.sub(r"(?<=\d)_(?=\d)", "", clean(value))
         number = parse_number(text, None if "," in text else ".")
     elif isinstance(value, Real) and not isinstance(value, bool):
-        number = float(value) if abs(value) <= LARGEST_NUMBER else None
-    if number is None or abs(number) > LARGEST_NUMBER:
+        with suppress(OverflowError):
+            number = float(value)
+    if number is None or not abs(number) <= LARGEST_NUMBER:
         raise ValueError(f"expected a finite number, but found {shown(value)}. Write it like 3, 0.25 or 1e-4.")
     return number
 
@@ -118,6 +121,13 @@ def _is_frame(value: Any) -> bool:
     return hasattr(value, "columns") and hasattr(value, "to_numpy")
 
 
+def bare_type(annotation: Any) -> Any:
+    """The type itself, without validators and without the option of None."""
+    while get_origin(annotation) in (Annotated, Union, UnionType):
+        annotation = next(option for option in get_args(annotation) if option is not NoneType)
+    return annotation
+
+
 def one_of(literal: Any) -> BeforeValidator:
     """Accept the words of a Literal in any letter case, and with underscores or spaces for hyphens."""
 
@@ -153,7 +163,7 @@ Amounts = Annotated[dict[str, Annotated[Any, PlainValidator(_as_amounts)]], ByNa
 
 
 class Section(BaseModel):
-    """A part of a study. A key without a value counts as left out."""
+    """A part of a study. A key whose value is null counts as left out."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True, defer_build=True)
 
@@ -172,9 +182,11 @@ class Section(BaseModel):
         if not isinstance(given, Mapping):
             return given
         given, fields = cls._standardised(dict(given)), cls.keys_and_fields()
-        for key in given:
+        for key, value in given.items():
             if key not in fields:
                 raise BadKeyError((str(key),), f"unknown key. {_cure_for_key(str(key), fields)}")
+            if isinstance(value, str) and not value and bare_type(fields[key].annotation) in (int, float):
+                raise BadKeyError((key,), "the number is missing. Give one, or remove the key.")
         return {key: value for key, value in given.items() if not is_absent(value)}
 
 

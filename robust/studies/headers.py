@@ -32,6 +32,7 @@ _BOOKKEEPING = re.compile(
     r"(rlh|fitrlh|rlhfit|fit|(num|numberof)?parameters|hot|holdout(task)?|unnamed|index|version|"
     r"(group|segment|class|cluster)?(membership|prob|probability)|group|segment|class|cluster)\d*|sys.*"
 )
+_BOOKKEEPING_PREFIXES = ("rlh", "id", "respondent", "resp", "group", "segment", "cluster", "holdout", "hot")
 _CODE = re.compile(r"(A\d+)(B\d+)|(Att(?:ribute)?[ _]?\d+)[ _.:-]*(Lev(?:el)?[ _]?\d+)", re.IGNORECASE)
 
 Groups = dict[str, dict[str, int]]
@@ -93,7 +94,13 @@ def with_underscores(table: Table, columns: Iterable[int]) -> Groups:
     families: dict[str, list[int]] = {}
     for column in columns:
         first, _, rest = (header := table.header[column]).partition("_")
-        if first and rest and not is_bookkeeping(header) and not has_role(header):
+        if (
+            first
+            and rest
+            and fold(first) not in _BOOKKEEPING_PREFIXES
+            and not is_bookkeeping(header)
+            and not has_role(header)
+        ):
             families.setdefault(fold(first), []).append(column)
     named: dict[int, tuple[str, str]] = {}
     for family in families.values():
@@ -120,7 +127,8 @@ def grouped(table: Table, named: dict[int, tuple[str, str]]) -> Groups:
 def sum_to_zero(columns: Iterable[Floats]) -> bool:
     """Whether the columns sum to zero in every row, but for rounding."""
     values = np.column_stack(list(columns))
-    rounding = min(0.005 * values.shape[1], 0.02 * np.abs(values).sum(axis=1).mean())
+    size = np.abs(values).sum(axis=1).mean()
+    rounding = np.clip(0.005 * values.shape[1], 0.002 * size, 0.02 * size)
     return bool((np.abs(values.sum(axis=1)) <= rounding + 1e-9).all())
 
 

@@ -1,16 +1,15 @@
 """Dotted keys such as `uncertainty.budget` and `rules[2].at_most`: what they lead to, and setting them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from functools import lru_cache
-from types import NoneType, UnionType
-from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
+from typing import Any, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
-from robust.reading.documents import Location
+from robust.reading.documents import MOST_VALUES, Location
 from robust.reading.names import find_name, quoted, suggest
-from robust.studies.fields import Number, Section, as_list, first_fault, is_absent, is_list
+from robust.studies.fields import Number, Section, as_list, bare_type, first_fault, is_absent, is_list
 from robust.studies.origin import BadKeyError, dotted
 
 # A swept key takes the place of these keys beside it, which say the same thing another way.
@@ -34,7 +33,7 @@ def target_of(root: type[Section], key: str) -> Target:
     location: list[str | int] = []
     annotation: Any = root
     while parts:
-        inner, part = _bare(annotation), parts.pop(0)
+        inner, part = bare_type(annotation), parts.pop(0)
         if isinstance(inner, type) and issubclass(inner, Section):
             fields = {name: field for name, field in inner.keys_and_fields().items() if name != "sweep"}
             if part not in fields:
@@ -56,6 +55,8 @@ def target_of(root: type[Section], key: str) -> Target:
 def swept_values(root: type[Section], key: str, given: Any) -> list[Any]:
     """The distinct values of a swept key, as plain data of the key's own type. None leaves the key out."""
     location, adapter = target_of(root, key)
+    if isinstance(given, Sized) and is_list(given) and len(given) > MOST_VALUES:
+        raise BadKeyError((key,), f"there are more values than the limit of {MOST_VALUES:,}. Try fewer.")
     is_level = "levels" in location[-2:-1]
     values = {}
     for place, value in enumerate(as_list(given)):
@@ -101,6 +102,11 @@ def with_value(content: Any, location: Location, value: Any, depth: int = 0) -> 
     return {key: entry for key, entry in keys.items() if key != part or entry is not None}
 
 
+def collide(location: Location, other: Location) -> bool:
+    """Whether setting one of these keys undoes the other."""
+    return location == other or (location[:-1] == other[:-1] and other[-1] in _ALTERNATIVES.get(location, ()))
+
+
 def is_given(content: Any, location: Location) -> bool:
     """Whether the study has a value for the key, or for an alternative to it."""
     for part in location[:-1]:
@@ -112,10 +118,3 @@ def _entry(content: Any, part: str | int) -> Any:
     if isinstance(part, int):
         return content[part] if isinstance(content, list) and part < len(content) else None
     return content.get(part) if isinstance(content, Mapping) else None
-
-
-def _bare(annotation: Any) -> Any:
-    """The type itself, without validators and without the option of None."""
-    while get_origin(annotation) in (Annotated, Union, UnionType):
-        annotation = next(option for option in get_args(annotation) if option is not NoneType)
-    return annotation

@@ -94,16 +94,29 @@ def _unlisted_codings(table: Table, free: list[int], listed: list[Coding]) -> li
             )
         coded = {column for levels in groups.values() for column in levels.values()}
         groups |= headers.with_underscores(table, [column for column in free if column not in coded])
+        groups = _without_answers(table, groups)
     for name in groups:
         if any(fold(name) == fold(coding.name) for coding in listed):
             raise InputError(f"{table.source}: two sets of columns are called {quoted(name)}. Rename or ignore one.")
     return [Coding.of_levels(name, dict(levels)) for name, levels in groups.items()]
 
 
+def _without_answers(table: Table, groups: headers.Groups) -> headers.Groups:
+    """Beside zero-centred estimates, columns such as Q1_a and Q1_b that hold only counts are survey answers."""
+    cells = {name: [cell for c in levels.values() for cell in table.texts(c)] for name, levels in groups.items()}
+    answers = [name for name in groups if all(cell.isdecimal() or not cell for cell in cells[name])]
+    others = {name: levels for name, levels in groups.items() if name not in answers}
+    if answers and len(others) > 1 and len(table.rows) > 1:
+        centred = all(headers.sum_to_zero(map(table.numbers, levels.values())) for levels in others.values())
+        return others if centred else groups
+    return groups
+
+
 def _no_attributes(table: Table) -> InputError:
     return InputError(
         f"{table.source}: no column is headed like 'Attribute: Level'. The header holds {listing(table.header)}. "
         "If these are bare level labels, list them under market.attributes; `robust init --from FILE` drafts the list."
+        + "".join(f" ({note})" for note in table.notes)
     )
 
 

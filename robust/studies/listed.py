@@ -1,12 +1,13 @@
 """Finds the columns of the attributes that a study lists under `market.attributes`."""
 
+import re
 from collections import Counter
 
 from robust.reading.documents import Location
 from robust.reading.names import find_name, fold, listing, quoted, suggest
 from robust.reading.tables import Table
 from robust.studies import headers
-from robust.studies.coding import Coding
+from robust.studies.coding import Coding, level_number
 from robust.studies.origin import BadKeyError
 from robust.studies.sections import Attribute
 
@@ -27,11 +28,13 @@ class _Finder:
         self._free = list(free)
         self._folded = [fold(header) for header in table.header]
         coded = headers.with_codes(table, free)
-        self._coded = [coded[name] for name in sorted(coded, key=headers.code_number)]
+        self._coded = [coded[name] for name in sorted(coded, key=headers.code_number)] or self._numbered_levels()
         self._labels = Counter(fold(level) for attribute in attributes for level in attribute.levels or [])
 
     def coding(self, place: int) -> Coding:
         attribute, location = self._attributes[place], ("market", "attributes", place)
+        if fold(attribute.name) in self._folded and _has_numbers_for_levels(attribute):
+            attribute = attribute.model_copy(update={"levels": None, "values": attribute.levels})
         found = (
             self._by_columns(attribute, location)
             or self._by_name(attribute, location)
@@ -44,15 +47,25 @@ class _Finder:
             raise BadKeyError(
                 location,
                 f"{self._table.source} has no columns for {quoted(attribute.name)}. List its levels as the header "
-                f"spells them, or its headers under columns. {suggest(attribute.name, choices)}",
+                f"spells them, its headers under columns, or a slope's values. {suggest(attribute.name, choices)}",
             )
         self._free = [column for column in self._free if column not in found.values()]
-        if len(found) == 1 and _may_be_slope(attribute):
-            return Coding.of_slope(attribute, *found.values(), location)
+        (level, column), *others = found.items()
+        if not others and _may_be_slope(attribute) and (attribute.columns or level_number(level) is None):
+            return Coding.of_slope(attribute, column, location)
         coding = Coding.of_levels(
             attribute.name, self._in_order(attribute, found, location), attribute.coding == "effects"
         )
         return coding.interpolated(attribute, location) if attribute.values else coding
+
+    def _numbered_levels(self) -> list[Found]:
+        """Headers that say only `Level 1`, `Level 2` and so on, if there are as many as the study lists."""
+        numbered = [column for column in self._free if re.fullmatch(r"lev(el)?[ _]?\d+", self._folded[column])]
+        counts = [len(attribute.levels or []) for attribute in self._attributes]
+        if sum(counts) != len(numbered) or 0 in counts:
+            return []
+        columns = iter(numbered)
+        return [{f"Level {number + 1}": next(columns) for number in range(count)} for count in counts]
 
     def _by_columns(self, attribute: Attribute, location: Location) -> Found:
         columns: list[int] = []
@@ -108,17 +121,22 @@ class _Finder:
 
     def _by_labels(self, attribute: Attribute, location: Location) -> Found:
         """Bare level labels. They may repeat under other attributes, so those that stand side by side are taken."""
-        levels = {fold(level): level for level in _estimated(attribute)}
+        unique = [level for level in attribute.levels or [] if self._is_unique(fold(level))]
+        levels = {fold(level): level for level in [*_estimated(attribute), *unique]}
         found = max((self._run(start, levels) for start in self._free), key=len, default={})
         for label, level in levels.items():
             apart = [column for column in self._free if self._folded[column] == label]
-            if self._labels[label] == 1 and not headers.has_role(label):
+            if self._is_unique(label):
                 self._table.refuse_duplicates(apart)
                 found |= {level: apart[0]} if apart else {}
         missing = [level for level in levels.values() if level not in found]
         if found and len(missing) == 1 and not attribute.reference:
             self._refuse_doubtful_reference(missing[0], location)
         return found
+
+    def _is_unique(self, label: str) -> bool:
+        """Whether a column with this label can mean one thing only."""
+        return self._labels[label] == 1 and not headers.has_role(label)
 
     def _run(self, start: int, levels: dict[str, str]) -> Found:
         run: Found = {}
@@ -187,6 +205,12 @@ class _Finder:
 
 def _may_be_slope(attribute: Attribute) -> bool:
     return attribute.values is not None and not (attribute.levels or attribute.tested or attribute.reference)
+
+
+def _has_numbers_for_levels(attribute: Attribute) -> bool:
+    """Whether it gives nothing but numeric levels, which beside a slope column can only be the values to try."""
+    is_plain = not (attribute.values or attribute.columns or attribute.reference)
+    return is_plain and all(level_number(level) is not None for level in attribute.levels or [""])
 
 
 def _estimated(attribute: Attribute) -> list[str]:

@@ -12,7 +12,7 @@ from robust.reading.documents import read_document
 from robust.reading.names import quoted
 from robust.studies.arrays import sections_from_arrays
 from robust.studies.fields import Count, Listed, Section, first_fault, is_absent, shown
-from robust.studies.keys import is_given, plain, swept_values, target_of, with_value
+from robust.studies.keys import collide, is_given, plain, swept_values, target_of, with_value
 from robust.studies.origin import BadKeyError, Origin, expanded
 from robust.studies.sections import Market, Objective, Rule, Solver, Uncertainty
 
@@ -160,8 +160,9 @@ def _checked_sweep(given: Any) -> dict[str, list[Any]]:
     try:
         for key, values in _flattened(given):
             for other in sweep:
-                if target_of(Study, other).location == target_of(Study, key).location:
-                    raise BadKeyError((key,), f"duplicate of {quoted(other)}. Keep only one.")
+                pair = target_of(Study, other).location, target_of(Study, key).location
+                if collide(*pair) or collide(*reversed(pair)):
+                    raise BadKeyError((key,), f"this sets the same thing as {quoted(other)}. Keep only one.")
             sweep[key] = swept_values(Study, key, values)
     except BadKeyError as error:
         raise BadKeyError(("sweep", *error.location), error.problem) from None

@@ -22,7 +22,7 @@ def design_space(rules: list[Rule], customers: Customers) -> tuple[DesignSpace, 
             rows.append(row)
             limits.append(limit)
             rule_of_row.append(place)
-    counts = np.diff(np.array(customers.starts, dtype=np.int64))
+    counts = np.array([len(coding.levels) for coding in customers.codings], dtype=np.int64)
     space = DesignSpace(counts, np.reshape(rows, (len(rows), customers.starts[-1])), np.array(limits, dtype=float))
     return space, np.array(rule_of_row, dtype=np.int64)
 

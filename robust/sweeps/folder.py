@@ -2,13 +2,15 @@
 
 import json
 import os
+import uuid
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
 from robust.case import Case
 from robust.errors import InputError
+from robust.reading.documents import inline_text
 from robust.result import Result
 
 FORMAT_VERSION = 1
@@ -57,6 +59,14 @@ class Entry:
     values: dict[str, Any]
     settings: Settings
 
+    @property
+    def label(self) -> str:
+        """Such as `budget=10, relative=0.2`. Keys are cut to their last part where that tells them apart."""
+        names = [key.rpartition(".")[2] for key in self.values]
+        names = names if len(set(names)) == len(names) else list(self.values)
+        pairs = (f"{name}={value_text(value)[:80]}" for name, value in zip(names, self.values.values(), strict=True))
+        return ", ".join(pairs) or "the study"
+
 
 @dataclass(frozen=True)
 class Record:
@@ -66,6 +76,7 @@ class Record:
     error: str | None = None
     ended: float = 0.0
     separation_actors: int = 0
+    explorer_actors: int = 0
     restarts: int = 0
 
     @property
@@ -91,12 +102,16 @@ class SweptCase:
 
 @dataclass(frozen=True)
 class Sweep:
-    """Iterating over it reads the cases from the folder one at a time, in grid order."""
+    """Iterating over it reads the cases from the folder one at a time, in grid order.
+
+    `id` stays the same for as long as the folder does, and finds the sweep's run in MLflow.
+    """
 
     folder: Path
     name: str
     keys: list[str]
     entries: list[Entry]
+    id: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     def __len__(self) -> int:
         return len(self.entries)
@@ -109,14 +124,17 @@ class Sweep:
     def record(self, case_id: str) -> Record | None:
         if (stored := read_document(self._record_path(case_id))) is None:
             return None
-        return Record(**stored | {"result": stored["result"] and Result.from_dict(stored["result"])})
+        result = stored.pop("result")
+        return Record(result and Result.from_dict(result), **stored)
 
     def save_record(self, case_id: str, record: Record) -> None:
         write_document(self._record_path(case_id), vars(record) | {"result": record.result and record.result.to_dict()})
 
     def save(self) -> None:
         cases = [asdict(entry) for entry in self.entries]
-        write_document(self.folder / "sweep.json", {"name": self.name, "keys": self.keys, "cases": cases})
+        write_document(
+            self.folder / "sweep.json", {"id": self.id, "name": self.name, "keys": self.keys, "cases": cases}
+        )
 
     def _record_path(self, case_id: str) -> Path:
         return self.folder / "cases" / f"{case_id}.json"
@@ -128,7 +146,12 @@ def read_sweep(folder: str | os.PathLike[str]) -> Sweep:
     if (stored := read_document(folder / "sweep.json")) is None:
         raise InputError(f"{folder} holds no readable sweep.json. Name the folder given to `robust sweep` as --out.")
     entries = [Entry(case["id"], case["values"], Settings(**case["settings"])) for case in stored["cases"]]
-    return Sweep(folder, stored["name"], stored["keys"], entries)
+    return Sweep(folder, stored["name"], stored["keys"], entries, stored["id"])
+
+
+def value_text(value: object) -> str:
+    """A swept value in one line."""
+    return inline_text(value) if isinstance(value, dict | list) else "none" if value is None else str(value)
 
 
 def read_document(path: Path) -> dict[str, Any] | None:
@@ -148,7 +171,8 @@ def read_document(path: Path) -> dict[str, Any] | None:
 
 
 def write_document(path: Path, content: dict[str, Any]) -> None:
-    write_atomically(path, json.dumps({"format_version": FORMAT_VERSION, **content}).encode())
+    text = json.dumps({"format_version": FORMAT_VERSION, **content}, default=lambda scalar: scalar.item())
+    write_atomically(path, text.encode())
 
 
 def write_atomically(path: Path, content: bytes) -> None:

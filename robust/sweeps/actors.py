@@ -1,0 +1,86 @@
+"""The actors: thin shells around the same master, separator and loop that a single solve uses."""
+
+import threading
+from functools import lru_cache
+from typing import Any
+
+import ray
+
+from master.contract import Master
+from nominal.arrays import Design
+from robust.case import Case
+from robust.methods import build_master, build_separator, warm_up
+from robust.solving import solve_case
+from robust.support import uses_micp
+from robust.sweeps.remote import RemoteSeparator, Team
+from robust.sweeps.resumable import ResumableRunner
+from robust.sweeps.work import Answer, Crew, Order, pack, release, unpack
+from separation.sets import Separator
+
+LOADING_SECONDS = 10.0
+
+
+class SolverActor:
+    """Solves one case at a time. For a case that needs cuts it is the master actor, and holds the restricted master.
+
+    Without a case of its own it may explore subtrees for another's. `check_in` runs in a second thread, beside `solve`.
+    """
+
+    def __init__(self) -> None:
+        self._stopping = False
+        self._exploring = threading.Lock()
+        self._current: tuple[str, Team, ResumableRunner] | None = None
+
+    def greet(self) -> tuple[str, str]:
+        return _greeting()
+
+    def solve(self, key: str, packed_order: bytes, crew: Crew) -> bytes:
+        order: Order = unpack(packed_order)
+        team = Team(order.case, crew, lambda: self._stopping)
+        runner = ResumableRunner(lambda case: _build(case, team), order.saved, team.interrupted)
+        self._current = key, team, runner
+        if uses_micp(order.case):  # loading the conic solver must not count as solving time
+            greetings = [actor.greet.remote(pack(order.case)) for actor in crew.separators]
+            ray.wait(greetings, num_returns=len(greetings), timeout=LOADING_SECONDS)
+        try:
+            result = solve_case(order.case, runner, order.nominal)
+        except Exception as error:  # recorded with the case, while the sweep goes on
+            return pack(Answer(error=f"{type(error).__name__}: {error}"))
+        finally:
+            self._current = None
+        saved = runner.saved if result.status == "interrupted" else None
+        return pack(Answer(result, None, runner.outcome, saved, len(team.separated), len(team.explored)))
+
+    def check_in(self, key: str, crew: Crew, stop: bool) -> bytes:
+        """Hear from the driver, and return the progress of the solve if it is still under way."""
+        self._stopping = stop
+        if (current := self._current) is None or current[0] != key:
+            return pack(None)
+        _, team, runner = current
+        team.crew = crew
+        return pack(runner.progress())
+
+
+class SeparationActor:
+    """Finds worst cases for any master. It keeps nothing that it cannot build again, so Ray may restart it."""
+
+    def greet(self, packed_case: bytes) -> tuple[str, str]:
+        warm_up(unpack(packed_case))
+        return _greeting()
+
+    def separate(self, shared_case: list[Any], designs: list[Design], seconds: float) -> bytes:
+        return pack(dict(zip(designs, _separator(*shared_case)(designs, seconds), strict=True)))
+
+
+@lru_cache(maxsize=8)
+def _separator(reference: Any) -> Separator:
+    return build_separator(unpack(ray.get(reference)))
+
+
+def _build(case: Case, team: Team) -> tuple[Master, Separator]:
+    separator = RemoteSeparator(team) if case.task.uncertainty.needs_cuts else build_separator(case)
+    return build_master(case), separator
+
+
+def _greeting() -> tuple[str, str]:
+    return ray.get_runtime_context().get_node_id(), release()

@@ -1,0 +1,66 @@
+"""The cutting-plane loop with checkpoints, so that another process can take over a solve."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+
+from master import loop
+from master.contract import Master, Standing
+from master.loop import Outcome, Step
+from nominal.arrays import Design
+from robust.case import Case
+from robust.sweeps.work import Progress, Saved
+from separation.sets import Separator
+
+CHECKPOINT_SECONDS = 1.0
+CHECKPOINT_PART = 0.02
+"""The most of a solve's time that goes to checkpoints: large ones are taken less often."""
+MOST_SAVED_STEPS = 200
+
+
+class ResumableRunner:
+    """A `Runner` for one solve. Time used before `saved` was taken counts towards the time limit."""
+
+    def __init__(
+        self,
+        build: Callable[[Case], tuple[Master, Separator]],
+        saved: Saved | None,
+        interrupted: Callable[[], bool],
+    ) -> None:
+        self._build, self._interrupted = build, interrupted
+        self.saved = self._handed_over = saved
+        self.outcome: Outcome | None = None
+        self._standing: Standing | None = None
+
+    def __call__(self, case: Case, starts: Sequence[Design] = ()) -> Outcome:
+        master, separate = self._build(case)
+        used, earlier = 0.0, []
+        if self.saved:
+            master.restore(self.saved.master)
+            used, earlier = self.saved.seconds, [Step(*step) for step in self.saved.history]
+        origin = time.perf_counter() - used
+        due = time.perf_counter() + CHECKPOINT_SECONDS
+
+        def watch(standing: Standing) -> None:
+            nonlocal due
+            self._standing, now = standing, time.perf_counter()
+            if now >= due:
+                steps = self.saved.history if self.saved else []
+                steps = steps[::2] if len(steps) >= MOST_SAVED_STEPS else steps
+                step = Step(now - origin, standing.objective, standing.bound)
+                self.saved = Saved(master.checkpoint(), step.seconds, [*steps, step])
+                due = now + max(CHECKPOINT_SECONDS, (time.perf_counter() - now) / CHECKPOINT_PART)
+
+        outcome = loop.run(master, separate, max(case.method.time_limit - used, 0.0), starts, watch, self._interrupted)
+        history = [*earlier, *(step._replace(seconds=used + step.seconds) for step in outcome.history)]
+        self.outcome = outcome._replace(history=tuple(history), seconds=used + outcome.seconds)
+        if outcome.ending == "interrupted":
+            self.saved = Saved(master.checkpoint(), self.outcome.seconds, history)
+        return self.outcome
+
+    def progress(self) -> Progress:
+        """May be called from another thread. Each checkpoint is handed over once."""
+        standing, saved = self._standing or Standing((), math.inf, False), self.saved
+        fresh = None if saved is self._handed_over else saved
+        self._handed_over = saved
+        return Progress(standing.objective, standing.bound, standing.cuts, fresh)

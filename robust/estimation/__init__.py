@@ -1,0 +1,1 @@
+"""Partworths and their deviations, estimated from survey answers."""

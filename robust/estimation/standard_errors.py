@@ -1,0 +1,75 @@
+"""Standard errors of latent-class partworths, and which of them the answers do not determine."""
+
+import numpy as np
+from scipy.linalg import helmert
+from scipy.sparse import csr_array
+
+from nominal.arrays import Flags, Floats
+from robust.estimation.latent_classes import BOUND, Classes
+from robust.estimation.likelihood import Answers, log_likelihoods
+from robust.estimation.survey import Survey
+
+# All that is known of a coefficient without any answers is the bound: this is 1 / variance of a uniform within it.
+_BOUND_PRECISION = 3 / BOUND**2
+_LEAST_SHARE_OF_BOUND = 0.25
+
+
+def standard_errors(survey: Survey, classes: Classes) -> tuple[Floats, Flags]:
+    """For each class and column of the partworth table: the error, and whether the partworth is not identified.
+
+    The observed information is singular where the answers are silent. Adding the bound's precision keeps every error
+    finite and barely touches the others. A partworth is not identified if it lies on the bound, or if a good part
+    of its variance comes from that added precision.
+    """
+    count, size = len(classes.weights), survey.centred_basis.shape[1]
+    strengths, directions = np.linalg.eigh(_observed_information(survey, classes))
+    variances = 1 / (np.maximum(strengths, 0.0) + _BOUND_PRECISION)
+    to_columns = survey.centred_basis.T @ survey.to_columns
+    loadings = (to_columns.T @ directions[: count * size].reshape(count, size, -1)) ** 2
+    variance, from_bound = loadings @ variances, loadings @ (_BOUND_PRECISION * variances**2)
+    on_bound = np.abs(classes.coefficients @ survey.to_columns) > BOUND - 0.01
+    return np.sqrt(variance), on_bound | (from_bound > _LEAST_SHARE_OF_BOUND * variance)
+
+
+def confounded_attributes(survey: Survey) -> list[str]:
+    """The attributes that the survey's design ties together, so that no answers could tell their effects apart."""
+    basis = survey.centred_basis
+    strengths, directions = np.linalg.eigh(basis.T @ (survey.contrasts.T @ survey.contrasts).toarray() @ basis)
+    unseen = np.abs(basis @ directions[:, strengths <= 1e-10 * strengths.max()]).sum(axis=1)
+    return [each.name for each, span in zip(survey.attributes, survey.spans, strict=True) if unseen[span].max() > 1e-6]
+
+
+def _observed_information(survey: Survey, classes: Classes) -> Floats:
+    """Minus the Hessian, in each class's free coefficients and then the centred logits of the weights.
+
+    By Louis's identity it is the information if classes were known, less the variance of the score over classes.
+    """
+    basis, answers = survey.centred_basis, Answers.of(survey, survey.contrasts)
+    count, size = len(classes.weights), basis.shape[1]
+    logit_scores = (np.eye(count) - classes.weights) @ helmert(count).T
+    logits = np.arange(count * size, count * size + count - 1)
+    information = np.zeros((count * size + count - 1,) * 2)
+    mean_scores = np.zeros((len(survey.respondents), len(information)))
+    for place, (coefficients, members) in enumerate(zip(classes.coefficients, classes.memberships.T, strict=True)):
+        own = np.arange(place * size, (place + 1) * size)
+        both = np.concatenate([own, logits])
+        gradients = log_likelihoods(answers, coefficients)[1] @ basis
+        scores = np.column_stack([gradients, np.tile(logit_scores[place], (len(members), 1))])
+        information[np.ix_(own, own)] += basis.T @ _logit_information(survey, coefficients, members) @ basis
+        information[np.ix_(both, both)] -= scores.T @ (members[:, None] * scores)
+        mean_scores[:, both] += members[:, None] * scores
+    information[np.ix_(logits, logits)] += len(mean_scores) * (logit_scores.T * classes.weights) @ logit_scores
+    return information + mean_scores.T @ mean_scores
+
+
+def _logit_information(survey: Survey, coefficients: Floats, members: Floats) -> Floats:
+    """The covariance of the features within each task, summed with a weight for each respondent."""
+    contrasts, starts = survey.contrasts, survey.task_starts
+    task_of_row = np.repeat(np.arange(survey.tasks), np.diff(starts))
+    utilities = contrasts @ coefficients
+    log_totals = np.logaddexp(0.0, np.logaddexp.reduceat(utilities, starts[:-1]))
+    probabilities = np.exp(utilities - log_totals[task_of_row])
+    weights = np.repeat(members, np.diff(survey.respondent_starts))
+    means = csr_array((probabilities, np.arange(len(utilities)), starts)) @ contrasts
+    squares = contrasts.T @ contrasts.multiply((weights[task_of_row] * probabilities)[:, None])
+    return (squares - means.T @ means.multiply(weights[:, None])).toarray()

@@ -1,0 +1,126 @@
+"""A survey's answers as the estimators see them, whatever file they came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Self
+
+import numpy as np
+from scipy.linalg import block_diag, helmert
+from scipy.sparse import csr_array
+
+from nominal.arrays import Floats, Ints
+from robust.reading.numbers import number_text
+
+MOST_VALUES = 20
+
+
+@dataclass(frozen=True)
+class Attribute:
+    """An attribute has a feature for each level. A numeric one, whose `values` are set, has one feature in all."""
+
+    name: str
+    levels: tuple[str, ...]
+    values: tuple[float, ...] = ()
+
+    @classmethod
+    def numeric(cls, name: str, values: Sequence[float] | Floats) -> Self:
+        """Its levels are the values, or five evenly spaced ones where the values are too many to be a design's."""
+        distinct = np.unique(values).tolist()
+        if len(distinct) > MOST_VALUES:
+            distinct = [float(f"{value:.6g}") for value in np.linspace(distinct[0], distinct[-1], 5)]
+        return cls(name, tuple(map(number_text, distinct)), tuple(distinct))
+
+    @property
+    def width(self) -> int:
+        return 1 if self.values else len(self.levels)
+
+    @property
+    def unit(self) -> float:
+        """How far a numeric attribute's outermost value lies from the mean of its values."""
+        return float(np.abs(np.subtract(self.values, np.mean(self.values))).max())
+
+    def standardise(self, values: Floats) -> Floats:
+        """A numeric attribute's feature. It stays within ±1, so that neither bound nor prior depends on the units."""
+        return (values - np.mean(self.values)) / self.unit
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """`contrasts` has a row for each rejected alternative: its features less those of the chosen one.
+
+    The features are the attributes' in turn, then the none option's. Task t owns the rows from `task_starts[t]` to
+    `task_starts[t + 1]`, and `respondent_starts` divides the tasks in the same way.
+    """
+
+    attributes: tuple[Attribute, ...]
+    respondents: tuple[str, ...]
+    contrasts: csr_array
+    task_starts: Ints
+    respondent_starts: Ints
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def from_tasks(
+        cls,
+        attributes: Sequence[Attribute],
+        contrasts: csr_array,
+        sizes: Sequence[int],
+        respondents: Sequence[str],
+        notes: Sequence[str] = (),
+    ) -> Self:
+        """From tasks in any order, given each one's number of rows in `contrasts` and its respondent."""
+        places = {name: place for place, name in enumerate(dict.fromkeys(respondents))}
+        owners = np.array([places[name] for name in respondents])
+        ordered = csr_array(contrasts[np.argsort(np.repeat(owners, sizes), kind="stable")])
+        ordered.eliminate_zeros()
+        ordered.sort_indices()
+        task_starts = np.cumsum([0, *np.asarray(sizes)[np.argsort(owners, kind="stable")]])
+        respondent_starts = np.cumsum([0, *np.bincount(owners)])
+        return cls(tuple(attributes), tuple(places), ordered, task_starts, respondent_starts, tuple(notes))
+
+    @property
+    def has_none(self) -> bool:
+        return self.contrasts.shape[1] > self.spans[-1].stop
+
+    @property
+    def tasks(self) -> int:
+        return len(self.task_starts) - 1
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns of the partworth table."""
+        levels = [f"{attribute.name}: {level}" for attribute in self.attributes for level in attribute.levels]
+        return levels + ["none"] * self.has_none
+
+    @cached_property
+    def spans(self) -> list[slice]:
+        """The features of each attribute."""
+        ends = accumulate((attribute.width for attribute in self.attributes), initial=0)
+        return [slice(start, end) for start, end in pairwise(ends)]
+
+    @cached_property
+    def level_spans(self) -> list[slice]:
+        """The features of each attribute that is not numeric. Adding one number to all of them changes no choice."""
+        return [span for span, attribute in zip(self.spans, self.attributes, strict=True) if not attribute.values]
+
+    @cached_property
+    def centred_basis(self) -> Floats:
+        """Orthonormal columns, one per free parameter, that span the zero-centred coefficients."""
+        blocks = [np.eye(1) if each.values else helmert(each.width).T for each in self.attributes]
+        return block_diag(*blocks, np.eye(int(self.has_none)))
+
+    @cached_property
+    def to_columns(self) -> Floats:
+        """`coefficients @ to_columns` gives zero-centred partworths that predict the same choices."""
+        blocks = [
+            each.standardise(np.array([each.values])) if each.values else np.eye(each.width) - 1 / each.width
+            for each in self.attributes
+        ]
+        matrix = block_diag(*blocks, np.eye(int(self.has_none)))
+        if self.has_none:
+            # Centring takes each attribute's mean off every product, so none must lose the same.
+            for span in self.level_spans:
+                matrix[span, -1] = -1 / (span.stop - span.start)
+        return matrix

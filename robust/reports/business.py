@@ -43,7 +43,7 @@ def trade_off_section(overview: Overview, featured: Point, result: Result) -> Se
     samples = [[run[0].figures["objective"]] for run in corners]
     series = Series("", charts.ROBUST, samples, [run[0].figures["worst_case"] for run in corners], notes=notes)
     share, goal = "Worst-case share" if result.uncertain else "Share", wording.capitalised(summary.goal(result))
-    caption = "Each dot is a design, marked with the highest floor that it meets. Nothing lies on the lines between."
+    caption = "Each dot is the best design for one floor or more. The lines only join the dots."
     if fixed := overview.label(featured, [key for key in overview.keys if key != FLOOR]):
         caption += f" All are at {fixed}."
     chart = charts.curves([Panel("", [series], result.objective_kind, share, goal, x_unit="share")], caption)

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from statistics import fmean
 
 from master.contract import relative_gap
-from robust.reports import charts, wording
+from robust.reports import charts, summary, wording
 from robust.reports.charts import Panel, Series
 from robust.reports.overview import Overview, Point, figures_of, grouped, key_headers, value_text
 from robust.reports.page import Section
@@ -50,8 +50,7 @@ def _course(title: str, result: Result) -> Panel:
         Series("Best design found", charts.ROBUST, [_known(step.objective) for step in steps], seconds),
     ]
     ending = "" if result.gap is None else f", gap {wording.share(result.gap)}"
-    kind = result.objective_kind
-    return Panel(title + ending, series, kind, "Seconds", wording.capitalised(wording.objective_name(kind)))
+    return Panel(title + ending, series, result.objective_kind, "Seconds", wording.capitalised(summary.goal(result)))
 
 
 def _known(number: float | None) -> list[float]:
@@ -103,7 +102,7 @@ def cases_section(overview: Overview) -> Section:
         [key, wording.listing([_explained(overview, key, value) for value in values], 20)]
         for key, values in overview.places.items()
     ]
-    grid = Table("What was varied", ["Key", "Values"], swept) if swept else None
+    grid = Table("The grid", ["Key", "Values"], swept) if swept else None
     return Section("cases", "The cases", [_troubles_table(overview), grid], [_cases_table(overview)])
 
 
@@ -116,7 +115,7 @@ def _troubles_table(overview: Overview) -> Table | None:
     cases = defaultdict(list)
     for point in overview.points:
         if not point.line and point.status != "pending":
-            cases[point.status, point.trouble or "No design was found before the stop."].append(str(point.number))
+            cases[point.status, point.trouble or "The solve ended without finding a design."].append(str(point.number))
     rows = [
         [wording.listing(numbers, 8), wording.STATUSES[status], _shortened(trouble)]
         for (status, trouble), numbers in list(cases.items())[:MOST_TROUBLES]

@@ -38,6 +38,10 @@ def hits_section(featured: Point, result: Result) -> Section | None:
     return Section("hits", title, [*blocks, _weights_table(result.hits)])
 
 
+def _name(hit: TypeHit) -> str:
+    return f"Type {hit.type}" if hit.type.isdecimal() else hit.type
+
+
 def _falls(hit: TypeHit, result: Result) -> dict[str, float]:
     falls = {f"{attribute}: {result.designs[0][attribute]}": fall for attribute, fall in hit.falls.items()}
     return falls | ({INTERCEPT: hit.intercept_fall} if hit.intercept_fall else {})
@@ -57,7 +61,7 @@ def _types_chart(hits: list[TypeHit]) -> Chart:
     caption = "Beside each type is its part of the market."
     if len(hits) > len(shown):
         caption += f" These are the {len(shown)} that lose the most."
-    return charts.bars([f"{hit.type} ({wording.share(hit.weight)})" for hit in shown], panels, caption)
+    return charts.bars([f"{_name(hit)} ({wording.share(hit.weight)})" for hit in shown], panels, caption)
 
 
 def _partworths_chart(partworths: list[str], weighted: dict[str, float]) -> Chart:
@@ -94,7 +98,7 @@ def _weights_table(hits: list[TypeHit]) -> Table | None:
     if not moved:
         return None
     rows = [
-        [hit.type, wording.share(hit.weight), wording.share(hit.worst_weight), wording.share(hit.worst_case)]
+        [_name(hit), wording.share(hit.weight), wording.share(hit.worst_weight), wording.share(hit.worst_case)]
         for hit in moved[:MOST_TYPES]
     ]
     note = "Weight moves from the types that buy most to the one that buys least."

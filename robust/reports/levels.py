@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from robust.reports import wording
-from robust.reports.overview import SEED, Overview, Point, key_name, phrase
+from robust.reports.overview import SIMULATED, Overview, Point, key_name, phrase
 from robust.reports.page import Section
 from robust.reports.tables import Table
 from robust.result import Levels, Result
@@ -15,7 +15,9 @@ Column = tuple[str, list[Levels]]
 
 
 def levels_section(overview: Overview, featured: Point, result: Result) -> Section | None:
-    keys = sorted((key for key in overview.keys if key != SEED), key=lambda key: key != overview.axis)
+    # Simulated markets have nothing in common but the names of their attributes.
+    comparable = [key for key in overview.keys if not key.startswith(SIMULATED)]
+    keys = sorted(comparable, key=lambda key: key != overview.axis)
     start = [("Nominal design", result.nominal.designs)] if result.uncertain and result.nominal else []
     tables = []
     for key in keys[:MOST_TABLES]:

@@ -22,7 +22,8 @@ DOUBTS = {
 """The keys that say how much may go wrong. The first of them that varies is the horizontal axis of the charts."""
 
 FLOOR = "objective.min_share"
-SEED = "market.synthetic.seed"
+SIMULATED = "market.synthetic."
+SEED = f"{SIMULATED}seed"
 LONGEST_LABEL = 36
 
 Line = tuple[tuple[tuple[str, str], ...], ...]
@@ -142,7 +143,7 @@ def figures_of(points: Iterable[Point], name: str) -> list[float]:
 def key_name(key: str) -> str:
     if key == FLOOR:
         return "floor on share"
-    return DOUBTS.get(key) or key.removeprefix("market.synthetic.").split(".", 1)[-1]
+    return DOUBTS.get(key) or key.removeprefix(SIMULATED).split(".", 1)[-1]
 
 
 def phrase(key: str, value: str) -> str:

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from robust.reports import wording
-from robust.reports.overview import SEED, Overview, Point, alike
+from robust.reports import summary, wording
+from robust.reports.overview import SEED, SIMULATED, Overview, Point, alike
 from robust.reports.page import Card, Recommendation
 from robust.result import NominalOptimum, Result
 from robust.sweeps.folder import Settings
@@ -21,7 +21,7 @@ def recommend(overview: Overview, featured: Point, result: Result) -> Recommenda
         )
     return Recommendation(
         headline=_headline(result),
-        verdict="proven best" if featured.proven else "not proven best",
+        verdict=summary.verdict(result),
         tone="good" if featured.proven and not _loses_money(result) else "caution",
         paragraphs=[*paragraphs, *filter(None, [_stability(overview, featured)])],
         warnings=list(filter(None, warnings)),
@@ -176,14 +176,12 @@ def _shortfalls(overview: Overview) -> list[str]:
 
 
 def _basis(overview: Overview, featured: Point) -> str:
-    simulated = (
-        " The market is simulated." if any(key.startswith("market.synthetic") for key in featured.values) else ""
-    )
+    simulated = " The market is simulated." if any(key.startswith(SIMULATED) for key in featured.values) else ""
     if len(overview.points) == 1:
         return f"Based on the only case of this sweep.{simulated}"
     label = overview.label(featured, overview.keys)
     seeds = " Each seed is a market of its own, and this design is for one of them." if SEED in overview.keys else ""
     return (
         f"Based on case {featured.number:,} of {len(overview.points):,}{f' ({label})' if label else ''}."
-        f"{simulated}{seeds} For another case, run robust report with --case and its number from the last table."
+        f"{simulated}{seeds} To base this page on another, run robust report with --case."
     )

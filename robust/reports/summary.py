@@ -8,14 +8,7 @@ LONGEST_TABLE = 20
 """A design with more attributes than this lists those that are the same in every column as running text."""
 
 CHEAPEST_CHANGES = 10
-
-ENDINGS = {
-    "optimal": "proven best",
-    "time_limit": "stopped at the time limit, not proven best",
-    "interrupted": "stopped on request, not proven best",
-    "heuristic": "a quick answer, not proven best",
-    "infeasible": "no design meets all the demands",
-}
+NEGLIGIBLE_GAP = 1e-4
 
 
 def as_text(result: Result) -> str:
@@ -27,11 +20,12 @@ def as_html(result: Result) -> str:
 
 
 def _tables(result: Result) -> list[Table]:
-    heading = Table(f"Status: {result.status} ({ENDINGS[result.status]})", rows=_proof(result))
+    heading = Table(f"Status: {result.status} ({verdict(result)})", rows=_proof(result))
     if result.status == "infeasible":
         return [heading, _conflict_table(result)]
     if result.design is None:
-        return [heading, Table(note="No design was found before the stop. Allow more time with solver.time_limit.")]
+        cure = "Try solver.method: search." if result.status == "heuristic" else "Allow the solve more time."
+        return [heading, Table(f"No design was found, though one may exist. {cure}")]
     optional = [
         _robustness_table(result),
         runners_up_table(result, len(result.top)),
@@ -51,6 +45,13 @@ def _proof(result: Result) -> list[list[str]]:
     if result.guarantee is not None:
         rows.append(["Guarantee", f"at least {wording.share(result.guarantee)} of the optimum"])
     return rows
+
+
+def verdict(result: Result) -> str:
+    if result.status != "optimal":
+        return "no design meets all the demands" if result.status == "infeasible" else "not proven best"
+    loose = (result.gap or 0.0) > NEGLIGIBLE_GAP
+    return f"proven within {wording.share(result.gap)} of the best" if loose else "proven best"
 
 
 def goal(result: Result) -> str:
@@ -148,7 +149,9 @@ def runners_up_table(result: Result, most: int) -> Table | None:
     ]
     header = ["Rank", wording.capitalised(goal(result)), "Differs from the first in"]
     note = f"The first {most} of {len(result.top):,}." if len(result.top) > most else ""
-    return Table("Runners-up", header, rows, note, numeric=(0, 1))
+    return Table(
+        "Runners-up" + ("" if result.status == "optimal" else " found so far"), header, rows, note, numeric=(0, 1)
+    )
 
 
 def changes_table(result: Result, most: int) -> Table | None:
@@ -162,6 +165,8 @@ def changes_table(result: Result, most: int) -> Table | None:
     if all(change.allowed for change in changes[:most]):
         header, rows = header[:-1], [row[:-1] for row in rows]
     note = f"The {most} cheapest of {len(changes):,} changes." if len(changes) > most else ""
+    if any(change.cost < 0 for change in changes[:most]):
+        note = f"{note} A negative cost is a gain.".lstrip()
     return Table("What one change of level would cost", header, rows, note, numeric=(1, 2))
 
 

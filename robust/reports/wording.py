@@ -26,10 +26,10 @@ def share(fraction: float | None) -> str:
 
 
 def percent(number: float | None) -> str:
-    """Two decimals, or two significant digits where these would hide a number that is not zero."""
+    """Two decimals, or two significant digits for a number between 0.0001 and 0.01, such as a small gap."""
     if number is None:
         return MISSING
-    return f"{number:.2g}%" if 0 < abs(number) < 0.01 else f"{number + 0.0:,.2f}%"
+    return f"{number:.2g}%" if 0.0001 <= abs(number) < 0.01 else f"{number:z,.2f}%"
 
 
 def amount(number: float | None) -> str:
@@ -37,7 +37,7 @@ def amount(number: float | None) -> str:
     if number is None:
         return MISSING
     if abs(number) < 1:
-        return f"{number + 0.0:.4g}"
+        return f"{number:z.4g}"
     return f"{number:,.{max(0, 3 - int(math.log10(abs(number))))}f}"
 
 

@@ -49,6 +49,10 @@ def test_only_an_optimum_is_called_proven(status):
     assert "No design was found" in str(Result(status, 1.0, "search", "share"))
 
 
+def test_a_loose_gap_is_not_called_the_best():
+    assert "proven within 15.00% of the best" in str(replace(solved(), gap=0.15))
+
+
 def test_conflicts_are_named():
     text = str(solved(rules=[{"allow": {"Size": "S"}}, {"allow": {"Case": "No"}}, {"allow": {"Size": "L"}}]))
     assert re.findall(r"rules\[\d\]", text) == ["rules[0]", "rules[2]"]

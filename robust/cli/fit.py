@@ -40,6 +40,7 @@ def fit(
     no_choice: Annotated[str | None, _option("Reading", "What a task with no chosen row means: none or skip.")] = None,
     design: Annotated[Path | None, _option("Reading", "A Sawtooth design export, if CHOICES has answers only.")] = None,
     sheet: Annotated[str | None, _option("Reading", "The sheet of a workbook.")] = None,
+    encoding: Annotated[str | None, _option("Reading", "The encoding of tables that are not UTF-8.")] = None,
     respondent: Annotated[str | None, _column("Who answered.")] = None,
     task: Annotated[str | None, _column("Which question the row belongs to.")] = None,
     alternative: Annotated[str | None, _column("The row's place in its task.")] = None,
@@ -70,6 +71,7 @@ def fit(
         no_choice=no_choice,
         design=design,
         sheet=sheet,
+        encoding=encoding,
         progress=True,
     )
     print(json.dumps(result.to_dict(), indent=2) if as_json else result)

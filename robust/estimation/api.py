@@ -47,6 +47,7 @@ def fit(
     no_choice: str | None = None,
     design: Any = None,
     sheet: str | None = None,
+    encoding: str | None = None,
     progress: bool = False,
 ) -> Fit:
     """Estimate partworths from `choices`, a file or a DataFrame, and write them to the folder `out` if it is given.
@@ -71,8 +72,9 @@ def fit(
         numeric=names(numeric),
         ignore=names(ignore),
         no_choice=None if no_choice is None else one_of("no-choice", no_choice, ["skip", "none"]),
-        catalogue=read_catalogue(attributes),
+        catalogue=read_catalogue(attributes, encoding),
         sheet=sheet,
+        encoding=encoding,
     )
     survey = read_survey(choices, layout, design)
     if model == "lc":

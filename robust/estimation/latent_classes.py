@@ -17,7 +17,7 @@ BOUND = 10.0
 
 _FINALISTS = 3
 _TRIAL_STEPS = 100
-_FINAL_STEPS = 2000
+_FINAL_STEPS = 1000
 _START_SPREAD = 0.3
 
 
@@ -86,7 +86,7 @@ class _Mixture:
         return np.column_stack([np.zeros(self.shape[0]), coefficients]).ravel()
 
     def climb(self, point: Floats, steps: int) -> Floats:
-        options = {"maxiter": steps, "ftol": 1e-11, "maxcor": 20}
+        options = {"maxiter": steps, "ftol": 1e-10, "maxcor": 20}
         bounds = Bounds(-BOUND, BOUND)
         return minimize(self.loss, point, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
 

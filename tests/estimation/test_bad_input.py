@@ -22,7 +22,8 @@ BOTH_FEES = {"difference_columns": {name: {"attribute": "Fee", "level": name} fo
         (LONG.replace("1,1,2,0", "1,1,2,1"), {}, "line 3, column 'chosen': a second alternative"),
         (LONG.replace("1,1,1,1", "1,1,1,0"), {}, "line 2: no alternative of this task is chosen.*--no-choice"),
         (LONG.replace("1,1,1,1", "1,1,1,2"), {}, "line 2, column 'chosen': '2' is neither 1 nor 0"),
-        (LONG.replace("1,2,2,1", ",2,2,1"), {}, "line 5, column 'respondent': the cell is empty"),
+        (LONG.replace("1,2,2,1", ",2,2,1"), {}, "line 5, column 'respondent': the id is missing"),
+        (PAIRS.replace("1,0,-1", "#REF!,0,-1"), {}, "line 3, column 'respondent': the id is missing"),
         (LONG + "1,2,2,0,High\n", {}, "line 6, column 'alternative': this task already has"),
         (LONG.replace("Fee", "Fee,fee").replace("Low", "Low,a"), {}, "duplicate"),
         (LONG, {"attributes": {"Fee": ["Low", "Hihg"]}}, "line 3, column 'Fee': 'High' is not among.*'Hihg'"),
@@ -89,3 +90,15 @@ def test_free_text_is_not_fitted_as_an_attribute():
     survey = two_segments(30, tasks=4)
     with pytest.raises(robust.InputError, match=r"'remark' has 360 levels.*--ignore"):
         robust.fit(survey.assign(remark=[f"seen {row}" for row in survey.index]))
+
+
+def test_a_slip_of_the_pen_does_not_become_a_level():
+    survey = two_segments(30, tasks=4)
+    survey.loc[7, "Brand"] = "Alot"
+    with pytest.raises(
+        robust.InputError, match=r"row 8, column 'Brand': 'Alot' occurs in 1 of 360.*Did you mean 'Alto'"
+    ):
+        robust.fit(survey)
+    meant = robust.fit(survey, classes=1, attributes={"Brand": ["Alto", "Brio", "Coda", "Alot", "Duo"]})
+    assert meant.to_dict()["attributes"]["Brand"] == ["Alto", "Brio", "Coda", "Alot"]
+    assert "'Brand: Duo': it was never shown" in meant.notes[0]

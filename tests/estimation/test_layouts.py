@@ -56,6 +56,14 @@ LONG_TABLES = {
         SURVEY.drop(columns="Brand").assign(**{f"Brand: {x}": (SURVEY.Brand == x) * 1 for x in LEVELS["Brand"]}),
         {},
     ),
+    "whole numbers with a point": (
+        SURVEY.assign(
+            respondent=SURVEY.respondent.astype(str) + np.where(SURVEY.alternative == 1, ".0", ""),
+            Price=SURVEY.Price + np.where(SURVEY.alternative == 1, ".00", ""),
+        ),
+        {},
+    ),
+    "levels numbered from 0": (SURVEY.replace({"Case": "0", "None": "1"}), {"attributes": LEVELS}),
     "Sawtooth's CSV": (
         numbered(SURVEY).set_axis(
             ["sys_RespNum", "Task", "Concept", "Response", "Attribute1", "Attribute2", "Attribute3"], axis=1
@@ -110,6 +118,23 @@ def test_unanswered_tasks_are_skipped_with_a_note(mark, options):
     table = SURVEY.assign(chosen=SURVEY.chosen.mask(SURVEY.task == 2, mark))
     assert_same(table, SURVEY.query("task != 2"), **options)
     assert robust.fit(table, classes=1, **options).notes == ["Skipped 30 of 180 tasks, which hold no choice."]
+
+
+def test_one_product_to_take_or_leave():
+    table = two_segments(30, tasks=10, alternatives=1, none=True)
+    assert_same(table.query("alternative == 1"), table, no_choice="none")
+
+
+def test_a_hidden_attribute_counts_as_average_against_none():
+    table = SURVEY.assign(Extra=SURVEY.Extra.mask(SURVEY.task == 1, ""))
+    halves = table.assign(Extra=table.Extra.map({"Case": -1, "None": 1, "": 0}).mask(table.alternative == 4))
+    assert estimates(table)["none"] == pytest.approx(estimates(halves, numeric="Extra")["none"], abs=1e-3)
+
+
+def test_a_legacy_encoding(tmp_path):
+    table = SURVEY.replace("Alto", "Альто")
+    table.to_csv(tmp_path / "answers.csv", encoding="cp1251")
+    assert_same(tmp_path / "answers.csv", table, encoding="cp1251")
 
 
 def differences(names):

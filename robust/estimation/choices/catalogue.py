@@ -106,12 +106,18 @@ class Catalogue:
         return matched
 
     def _entry_for(self, header: str) -> Entry | None:
-        number = re.fullmatch(r"(?:a|att|attr|attribute)[ _.]?([0-9]{1,4})", fold(header))
-        by_number = self.entries[int(number[1]) - 1] if number and 1 <= int(number[1]) <= len(self.entries) else None
-        return self.find(header) or by_number
+        if (entry := self.find(header)) or (number := _number_in(header)) is None:
+            return entry
+        return {_number_in(entry.name) or place: entry for place, entry in enumerate(self.entries, 1)}.get(number)
 
 
-def read_catalogue(given: Any) -> Catalogue:
+def _number_in(name: str) -> int | None:
+    """The number in a name such as Attribute1 or Att 1."""
+    number = re.fullmatch(r"(?:a|att|attr|attribute)[ _.]?([0-9]{1,4})", fold(name))
+    return int(number[1]) if number else None
+
+
+def read_catalogue(given: Any, encoding: str | None = None) -> Catalogue:
     """From a path, or from a dict or list of the same shape as the YAML."""
     if given is None:
         return Catalogue()
@@ -122,7 +128,7 @@ def read_catalogue(given: Any) -> Catalogue:
             given, lines = read_document(path)
             origin = Origin(file=str(path), lines=lines)
         else:
-            given = _labels(read_table(path))
+            given = _labels(read_table(path, encoding=encoding))
     if not (isinstance(given, Mapping) and {"attributes", "difference_columns"} & set(given)):
         given = {"attributes": given}
     with origin.named():

@@ -10,7 +10,7 @@ from robust.errors import InputError
 from robust.estimation.choices.answers import MISSING, NO, YES, tokens
 from robust.estimation.choices.catalogue import Catalogue, Entry
 from robust.estimation.choices.indicators import Group, group_indicators, indicator_features
-from robust.estimation.choices.layout import Layout, note_left_out, varies_within
+from robust.estimation.choices.layout import Layout, identifiers, note_left_out, varies_within
 from robust.estimation.survey import Attribute, Survey
 from robust.reading.names import listing, quoted
 from robust.reading.numbers import parse_number
@@ -26,7 +26,7 @@ def read_differences(table: Table, layout: Layout) -> Survey:
             f"{table.source}: each task has one row only, but the rows are no paired differences, as none is "
             "negative. Give each alternative a row, and name the column that groups these into tasks with --task."
         )
-    people = table.texts(respondent)
+    people = identifiers(table, respondent)
     constant = [column for column in columns if not varies_within(people, table.texts(column))]
     note_left_out(table, constant, "the same in all of a respondent's pairs", notes)
     columns = [column for column in columns if column not in constant]

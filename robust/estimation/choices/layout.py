@@ -1,10 +1,12 @@
 """What the user says about a table of choices, and which column plays which role."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from robust.errors import InputError
+from robust.estimation.choices.answers import MISSING
 from robust.estimation.choices.catalogue import Catalogue, Entry
 from robust.reading.names import fold, listing, quoted
 from robust.reading.tables import Table
@@ -31,6 +33,7 @@ class Layout:
     no_choice: str | None = None
     catalogue: Catalogue = field(default_factory=Catalogue)
     sheet: str | None = None
+    encoding: str | None = None
 
     def find(self, table: Table, role: str) -> int | None:
         """The column that the user named, or else one with a usual name that is not spoken for."""
@@ -70,7 +73,9 @@ class Layout:
             name = quoted(table.header[repeated[0]])
             raise InputError(f"{table.source}: the column {name} is given two roles. Name another for one of them.")
         excluded = {*used, *map(table.column, self.ignore)}
-        columns = [column for column in range(len(table.header)) if column not in excluded and any(table.texts(column))]
+        free = [column for column in range(len(table.header)) if column not in excluded]
+        columns = [column for column in free if any(table.texts(column))]
+        note_left_out(table, [at for at in free if table.header[at] and at not in columns], "it is empty", notes)
         for column in columns:
             if table.header[column]:
                 table.find(table.header[column])  # refuses a duplicate
@@ -80,11 +85,15 @@ class Layout:
 
 
 def identifiers(table: Table, column: int) -> list[str]:
-    """The cells of a column of ids."""
+    """The cells of a column of ids, where 7.0 is 7."""
     cells = table.texts(column)
-    if "" in cells:
-        raise InputError(f"{table.place(cells.index(''), column)}: the cell is empty. Fill it in on every row.")
-    return cells
+    for cell in dict.fromkeys(cells):
+        if fold(cell) in MISSING or re.fullmatch(r"#[A-Z/0]+[!?]", cell):
+            raise InputError(
+                f"{table.place(cells.index(cell), column)}: the id is missing. Fill it in, or remove the row."
+            )
+    plain = {cell: re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", cell)) for cell in set(cells)}
+    return [plain[cell] for cell in cells]
 
 
 def note_left_out(table: Table, columns: list[int], reason: str, notes: list[str]) -> None:

@@ -45,7 +45,8 @@ def read_long(table: Table, layout: Layout, tasks: list[list[int]]) -> Survey:
         _refuse_repeated_alternatives(table, alternative, tasks)
     task_of_row = np.empty(len(table.rows), dtype=int)
     task_of_row[np.concatenate(tasks)] = np.repeat(np.arange(len(tasks)), list(map(len, tasks)))
-    varying = [column for column in columns if varies_within(task_of_row.tolist(), table.texts(column))]
+    is_take_or_leave = len(tasks) == len(table.rows)
+    varying = [at for at in columns if is_take_or_leave or varies_within(task_of_row.tolist(), table.texts(at))]
     is_none = _none_rows(table, varying, none, alternative)
 
     answers = _settle(table, read_answers(table, chosen, alternative, tasks), tasks, layout)
@@ -64,7 +65,8 @@ def read_long(table: Table, layout: Layout, tasks: list[list[int]]) -> Survey:
 
     products = [[row for row in rows if not is_none[row]] for rows, _ in answered]
     shown = [row for rows in products for row in rows]
-    people = [table.rows[row][respondent] for row in shown]
+    ids = identifiers(table, respondent)
+    people = [ids[row] for row in shown]
     kept = [column for column in varying if varies_within(people, [table.rows[row][column] for row in shown])]
     constant = [column for column in columns if column not in kept]
     note_left_out(table, constant, "the same for all alternatives of a task", notes)
@@ -81,7 +83,7 @@ def read_long(table: Table, layout: Layout, tasks: list[list[int]]) -> Survey:
         attributes,
         contrasts=features[rejected] - features[winners],
         sizes=[len(rows) - 1 for rows, _ in answered],
-        respondents=[table.rows[rows[0]][respondent] for rows, _ in answered],
+        respondents=[ids[rows[0]] for rows, _ in answered],
         notes=notes,
     )
 

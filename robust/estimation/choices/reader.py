@@ -35,9 +35,9 @@ def _long_or_paired(choices: Any, layout: Layout, design: Any) -> tuple[Table, L
     converted = replace(layout, columns={role: role for role in ROLES})
     if isinstance(choices, str | os.PathLike) and Path(choices).suffix.lower() == ".cho":
         return read_cho(Path(choices)), converted
-    table = _table(choices, layout.sheet)
+    table = _table(choices, layout.sheet, layout.encoding)
     if design is not None:
-        return join_design(table, _table(design), layout), replace(converted, ignore=())
+        return join_design(table, _table(design, None, layout.encoding), layout), replace(converted, ignore=())
     if is_qualtrics(table):
         return unfold_qualtrics(table, layout), converted
     if is_design(table, layout) and layout.find(table, "respondent") is None:
@@ -48,9 +48,9 @@ def _long_or_paired(choices: Any, layout: Layout, design: Any) -> tuple[Table, L
     return table, layout
 
 
-def _table(source: Any, sheet: str | None = None) -> Table:
+def _table(source: Any, sheet: str | None, encoding: str | None) -> Table:
     if isinstance(source, str | os.PathLike):
-        return read_table(source, sheet)
+        return read_table(source, sheet, encoding)
     if hasattr(source, "columns") and hasattr(source, "index"):
         return Table.from_frame(source)
     raise InputError(f"The choices and the design must be paths or pandas DataFrames, not {type(source).__name__}.")

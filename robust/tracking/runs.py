@@ -1,28 +1,40 @@
 """What the MLflow run of one solve holds."""
 
-import json
 import re
-import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 from robust.reports.wording import thinned
 from robust.result import Bounds, Result
 from robust.studies.model import Study
-from robust.sweeps.folder import value_text
-
-if TYPE_CHECKING:
-    from mlflow import MlflowClient
-    from mlflow.entities import Run
+from robust.sweeps.folder import Record, value_text
 
 PARENT_TAG = "mlflow.parentRunId"
 MOST_STEPS = 200
 MOST_RUNNERS_UP = 20
+LONGEST_NAME = 240
 LONGEST_TEXT = 5000  # MLflow cuts parameters at 6,000 characters and tags at 8,000
 
 _FIGURES = ("gap", "wcl", "ri", "seconds", "share", "worst_case", "total", "guarantee")
 _COUNTS = ("cuts", "patterns", "cones_saved", "nodes")
+_ACTOR_COUNTS = ("separation_actors", "explorer_actors", "restarts")
+
+Point = tuple[str, float, int, int]
+"""A metric's key, value, time and step."""
+
+
+class RunContent(NamedTuple):
+    """Times are in milliseconds since the epoch. A metric's points are in order, and `documents` become artifacts."""
+
+    name: str
+    status: str
+    began: int
+    ended: int
+    parameters: dict[str, str]
+    tags: dict[str, str]
+    metrics: list[Point]
+    documents: dict[str, Any]
 
 
 def study_name(study: Study) -> str:
@@ -59,53 +71,44 @@ def study_parameters(study: Mapping[str, Any], prefix: str = "") -> dict[str, An
     return parameters
 
 
-def log_result(
-    client: "MlflowClient",
-    run: "Run",
-    parameters: Mapping[str, Any],
-    study: Mapping[str, Any],
-    result: Result | None,
-    counts: Mapping[str, int] | None = None,
-) -> None:
-    """Fill a run with one batch and one upload, as each call to the store costs milliseconds."""
-    from mlflow.entities import Metric, Param, RunTag
-    from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
-
-    began = run.info.start_time
-    metrics, tags, documents = [], {}, {"study.json": study}
+def run_content(
+    name: str, study: dict[str, Any], parameters: Mapping[str, Any], record: Record, tags: Mapping[str, str]
+) -> RunContent:
+    result, ended = record.result, int(1000 * record.ended)
+    began = ended - int(1000 * result.seconds if result else 0)
+    documents, metrics, texts = {"study.json": study}, [], {"status": "failed", "error": record.error or ""}
     if result:
-        numbers = figures(result) | dict(counts or {})
-        metrics = [Metric(key, value, began, 0) for key, value in numbers.items() if value is not None]
-        metrics += [Metric(key, value, began + int(1000 * at), step) for key, value, at, step in _course(result)]
-        tags = {"status": result.status, "design": design_text(result.designs), "conflict": "; ".join(result.conflict)}
         documents["result.json"] = result.to_dict()
-    client.log_batch(
-        run.info.run_id,
-        metrics,
-        [Param(key, value_text(value)[:LONGEST_TEXT]) for key, value in _with_safe_keys(parameters).items()],
-        [RunTag(key, text[:LONGEST_TEXT]) for key, text in tags.items() if text],
-        synchronous=True,
+        numbers = figures(result) | {key: getattr(record, key) for key in _ACTOR_COUNTS}
+        metrics = [(key, float(value), ended, 0) for key, value in numbers.items() if value is not None]
+        metrics += _course(result, began)
+        texts = {"status": result.status, "design": design_text(result.designs), "conflict": "; ".join(result.conflict)}
+    return RunContent(
+        name=name[:LONGEST_NAME],
+        status="FINISHED" if record.finished else "FAILED" if record.error else "KILLED",
+        began=began,
+        ended=ended,
+        parameters={key: value_text(value)[:LONGEST_TEXT] for key, value in _with_safe_keys(parameters).items()},
+        tags={key: text[:LONGEST_TEXT] for key, text in (texts | dict(tags)).items() if text},
+        metrics=metrics,
+        documents=documents,
     )
-    with tempfile.TemporaryDirectory() as scratch:
-        for name, content in documents.items():
-            Path(scratch, name).write_text(json.dumps(content, indent=1, ensure_ascii=False), encoding="utf-8")
-        get_artifact_repository(run.info.artifact_uri, client.tracking_uri).log_artifacts(scratch)
 
 
-def _course(result: Result) -> Iterator[tuple[str, float, float, int]]:
+def _course(result: Result, began: int) -> Iterator[Point]:
     """Both bounds step by step. The last step holds the result's own values, which the table of runs then shows."""
     course = [*result.history[:-1], Bounds(result.seconds, result.objective, result.bound)]
-    for step, point in enumerate(thinned(course, MOST_STEPS)):
+    for step, bounds in enumerate(thinned(course, MOST_STEPS)):
         for key in ("objective", "bound"):
-            if (value := getattr(point, key)) is not None:
-                yield key, value, point.seconds, step
+            if (value := getattr(bounds, key)) is not None:
+                yield key, float(value), began + int(1000 * bounds.seconds), step
 
 
 def _with_safe_keys(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """A swept key may name a level, and MLflow takes few characters in keys."""
     safe: dict[str, Any] = {}
     for key, value in parameters.items():
-        name = re.sub(r"[^\w\-. ]", "_", key)[:240]
+        name = re.sub(r"[^\w\-. ]", "_", key)[:LONGEST_NAME]
         while name in safe:
             name += "_"
         safe[name] = value

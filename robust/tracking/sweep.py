@@ -7,14 +7,14 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from robust.sweeps.folder import Entry, Record, Sweep
-from robust.tracking.runs import LONGEST_TEXT, PARENT_TAG, log_result, study_parameters
+from robust.tracking.runs import LONGEST_NAME, LONGEST_TEXT, PARENT_TAG, run_content, study_parameters
 from robust.tracking.store import experiment_id, open_store
+from robust.tracking.writing import RunWriter
 
 if TYPE_CHECKING:
     from mlflow.entities import Run
@@ -39,6 +39,7 @@ class SweepRuns:
     def __init__(self, uri: str, sweep: Sweep, study_of: Callable[[int], dict[str, Any]]) -> None:
         self._client, self._sweep, self._study_of = open_store(uri), sweep, study_of
         self._experiment = experiment_id(self._client, sweep.name)
+        self._writer = RunWriter(self._client, self._experiment)
         self._places: dict[str, list[int]] = defaultdict(list)
         for place, entry in enumerate(sweep.entries):
             self._places[entry.id].append(place)
@@ -70,7 +71,7 @@ class SweepRuns:
     def _open_parent(self) -> str:
         tags = {_SWEEP: self._sweep.id, "folder": str(self._sweep.folder.absolute())}
         run = next(self._search(_SWEEP, self._sweep.id), None)
-        run = run or self._client.create_run(self._experiment, tags=tags, run_name=self._sweep.name[:250])
+        run = run or self._client.create_run(self._experiment, tags=tags, run_name=self._sweep.name[:LONGEST_NAME])
         self._client.update_run(run.info.run_id, status="RUNNING")
         self._client.set_tag(run.info.run_id, "cases", len(self._sweep))
         self._client.set_tag(run.info.run_id, "swept", ", ".join(self._sweep.keys)[:LONGEST_TEXT])
@@ -97,16 +98,8 @@ class SweepRuns:
 
     def _log(self, key: str, entry: Entry, study: dict[str, Any], record: Record) -> str:
         tags = {PARENT_TAG: self._parent, _CASE: key, _ENDED: repr(record.ended)}
-        if record.error:
-            tags |= {"status": "failed", "error": record.error[:LONGEST_TEXT]}
-        began = record.ended - (record.result.seconds if record.result else 0.0)
-        run = self._client.create_run(self._experiment, int(1000 * began), tags, entry.label[:250])
-        parameters = asdict(entry.settings) | study_parameters(study) | entry.values
-        counts = {key: getattr(record, key) for key in ("separation_actors", "explorer_actors", "restarts")}
-        log_result(self._client, run, parameters, study, record.result, counts)
-        status = "FINISHED" if record.finished else "FAILED" if record.error else "KILLED"
-        self._client.set_terminated(run.info.run_id, status, int(1000 * record.ended))
-        return run.info.run_id
+        parameters = vars(entry.settings) | study_parameters(study) | entry.values
+        return self._writer.add(run_content(entry.label, study, parameters, record, tags))
 
 
 class Tracker:

@@ -1,3 +1,4 @@
+import json
 import threading
 from dataclasses import replace
 
@@ -7,8 +8,10 @@ import robust
 from robust.result import Bounds
 from robust.studies.prepare import prepare
 from robust.sweeps.folder import Entry, Record, Settings, Sweep
-from robust.tracking.runs import MOST_STEPS
+from robust.tracking.runs import MOST_STEPS, run_content
+from robust.tracking.store import experiment_id
 from robust.tracking.sweep import SweepRuns, Tracker
+from robust.tracking.writing import RunWriter
 from tests.sweeps.harness import runs_of, wait_until
 
 STUDY = {"market": {"synthetic": {"n": 4, "types": 3, "scale": 5, "seed": 0}}}
@@ -46,12 +49,28 @@ def test_each_point_gets_one_run_however_often_it_is_sent(store_uri, sweep):
 
 def test_a_run_cut_off_half_way_is_replaced(store_uri, sweep, monkeypatch):
     with monkeypatch.context() as broken, pytest.raises(ZeroDivisionError):
-        broken.setattr("robust.tracking.sweep.log_result", lambda *arguments: 1 / 0)
+        broken.setattr(RunWriter, "add", RunWriter.send)
+        broken.setattr("robust.tracking.writing.fill_run", lambda *arguments: 1 / 0)
         mirror(store_uri, sweep)
     [cut_off] = runs_of(store_uri, sweep.name)[1]
     parents, children = mirror(store_uri, sweep)
     assert [run.info.status for run in parents + children] == ["FINISHED"] * 4
     assert cut_off.info.run_id not in {run.info.run_id for run in children}
+
+
+def test_rows_written_directly_read_like_a_run_that_the_client_sent(client, result, monkeypatch):
+    content = run_content("name", STUDY, {"a $ key": 1}, Record(result, ended=1e9), {"tag": "text"})
+    writer = RunWriter(client, experiment_id(client, "unused"))
+    sent = writer.send(content)
+    monkeypatch.setattr(client, "create_run", None)
+    inserted = writer.add(content)
+
+    def read(run_id):
+        run = client.get_run(run_id).to_dictionary()
+        history = [dict(metric) for metric in client.get_metric_history(run_id, "bound")]
+        return json.dumps([run, history, [file.path for file in client.list_artifacts(run_id)]], sort_keys=True)
+
+    assert read(inserted).replace(inserted, sent) == read(sent)
 
 
 def test_a_deleted_experiment_is_followed_by_a_new_one(client, store_uri, sweep):

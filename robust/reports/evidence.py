@@ -8,7 +8,7 @@ from statistics import fmean
 from master.contract import relative_gap
 from robust.reports import charts, summary, wording
 from robust.reports.charts import Panel, Series
-from robust.reports.overview import Overview, Point, figures_of, grouped, key_headers, value_text
+from robust.reports.overview import Overview, Point, figures_of, grouped, key_headers, spelled
 from robust.reports.page import Section
 from robust.reports.tables import Table
 from robust.result import Bounds, Result
@@ -107,7 +107,7 @@ def cases_section(overview: Overview) -> Section:
 
 
 def _explained(overview: Overview, key: str, value: object) -> str:
-    label, text = overview.value_label(key, value), value_text(value)
+    label, text = overview.value_label(key, value), spelled(value)
     return text if label == text else f"{label} = {_shortened(text)}"
 
 

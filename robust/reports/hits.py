@@ -83,7 +83,7 @@ def _falls_table(hits: list[TypeHit], falls: list[dict[str, float]], partworths:
     places = range(1, len(partworths) + 1)
     rows = [
         [
-            hit.type,
+            _name(hit),
             *(f"−{cells[number, place]:#.3g}".rstrip(".") if (number, place) in cells else "" for place in places),
         ]
         for number, (hit, _) in enumerate(shown)

@@ -64,11 +64,7 @@ def _table(title: str, every: list[Column]) -> Table:
     rows = [[name, *row] for name, row in cells.items() if name not in steady]
     notes = [f"Showing {len(columns)} of {len(every):,} columns."] if len(columns) < len(every) else []
     if not rows:
-        notes.append(
-            f"No level changes: {wording.listing([heading for heading, _ in every], 6)} all agree."
-            if len(every) > 1
-            else f"{every[0][0]}: no level changes."
-        )
+        notes.append(f"The design is the same for: {'; '.join(heading for heading, _ in columns)}.")
     elif steady:
         notes.append(f"The same throughout – {wording.listing(wording.pairs(steady), 30)}.")
     shades = {

@@ -27,6 +27,8 @@ def worst_case_section(overview: Overview, featured: Point) -> Section | None:
     )
     if overview.axis in ("uncertainty.budget", "uncertainty.budget_per_type"):
         introduction += " The budget is the number of partworths that may fall."
+    if kind != "share":
+        introduction += f" Both aim at {kind}, so the robust design may have the lower share."
     drawn = [_worst_case_chart(overview, featured, unit) for unit in dict.fromkeys([kind, "share"])]
     against = f" against the {DOUBTS[overview.axis]}" if overview.axis else " of both designs"
     subject = "share" if kind == "share" else f"{kind} and share"

@@ -1,6 +1,5 @@
 """A sweep reduced to a few numbers for each case, and the ways to group and name its cases."""
 
-import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
@@ -10,7 +9,7 @@ from typing import Any
 from robust.errors import InputError
 from robust.reports import wording
 from robust.result import Levels, Result
-from robust.sweeps.folder import Settings, Sweep, SweptCase
+from robust.sweeps.folder import Settings, Sweep, SweptCase, value_text
 
 DOUBTS = {
     "uncertainty.budget": "budget",
@@ -92,7 +91,7 @@ class Overview:
         return points
 
     def value_label(self, key: str, value: Any) -> str:
-        text = value_text(value)
+        text = spelled(value)
         return text if len(text) <= LONGEST_LABEL else f"option {self.places[key][value] + 1}"
 
     def labels(self, point: Point, keys: Iterable[str]) -> list[str]:
@@ -154,8 +153,8 @@ def key_headers(keys: Iterable[str]) -> list[str]:
     return [wording.capitalised(key_name(key)) for key in keys]
 
 
-def value_text(value: Any) -> str:
-    return "none" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+def spelled(value: Any) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else value_text(value)
 
 
 def _places(values: Iterable[Any]) -> dict[Any, int]:
@@ -169,7 +168,7 @@ def _flattened(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
         if isinstance(value, dict) and prefix + key != "objective.margins":
             flat |= _flattened(value, f"{prefix}{key}.")
         elif value is not None:
-            flat[prefix + key] = json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+            flat[prefix + key] = value_text(value) if isinstance(value, list | dict) else value
     return flat
 
 

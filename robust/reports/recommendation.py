@@ -16,9 +16,8 @@ def recommend(overview: Overview, featured: Point, result: Result) -> Recommenda
         paragraphs.append(_comparison(result, nominal))
     warnings = [_doubt(result), *_shortfalls(overview)]
     if _loses_money(result):
-        warnings.insert(
-            0, f"The {kind} is negative: this design loses money" + (" in the worst case." if nominal else ".")
-        )
+        costliest = " Every sale adds to the loss, so the largest loss comes with the most sales." if nominal else ""
+        warnings.insert(0, f"The {kind} is negative: this design loses money.{costliest}")
     return Recommendation(
         headline=_headline(result),
         verdict=summary.verdict(result),
@@ -118,7 +117,7 @@ def _cards(result: Result, nominal: NominalOptimum | None) -> list[Card]:
                 f"nominal design: {wording.share(nominal.worst_case)}",
             ),
             Card("Nominal design may lose", wording.percent(result.wcl), f"of its {kind} (WCL)"),
-            Card("This design gains", wording.percent(result.ri), f"in worst-case {kind} (RI)"),
+            Card("This design gains", wording.percent(result.ri), "relative to that worst case (RI)"),
         ]
     elif kind != "share":
         cards.append(Card(wording.capitalised(wording.objective_name(kind)), wording.amount(result.objective)))

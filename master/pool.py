@@ -17,10 +17,11 @@ class Pair(NamedTuple):
 
 
 class Cut(NamedTuple):
-    """A scenario, as each type's weight and the number of its pair in the pool."""
+    """A scenario, as each type's weight, the number of its pair in the pool and the deviations spent on it."""
 
     pairs: Ints
     weights: Floats
+    budgets: Floats
 
 
 class CutPool:
@@ -41,17 +42,14 @@ class CutPool:
         return self.add_pairs(pairs, scenario.weights)
 
     def add_pairs(self, pairs: list[Pair], weights: Floats) -> bool:
-        cut = Cut(np.array([self._number(pair) for pair in pairs]), weights)
+        budgets = np.array([sum(pair.fractions) for pair in pairs], dtype=float)
+        cut = Cut(np.array([self._number(pair) for pair in pairs]), weights, budgets)
         key = cut.pairs.tobytes() + cut.weights.tobytes()
         if key in self._known_cuts:
             return False
         self._known_cuts.add(key)
         self.cuts.append(cut)
         return True
-
-    def budgets(self, cut: Cut) -> Floats:
-        """How many deviations the cut spends on each type."""
-        return np.array([sum(self.pairs[number].fractions) for number in cut.pairs.tolist()], dtype=float)
 
     def _number(self, pair: Pair) -> int:
         number = self._pair_numbers.setdefault(pair, len(self.pairs))

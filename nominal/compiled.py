@@ -15,28 +15,31 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from nominal.linking import KernelCompiler, RoutineCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough freedom to vectorise sums, while infinities and NaN keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz"}
+_ROUTINE = {"pipeline_class": RoutineCompiler, "_nrt": False, "no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the interpreter lock and may allocate."""
-    return _compile(function, cached=True, nogil=True)
+    return _compile(function, cached=True, pipeline_class=KernelCompiler, nogil=True)
 
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call. It cannot allocate, and so pays for no reference counting."""
-    return _compile(function, cached=False, _nrt=False, no_cpython_wrapper=True)
+    return _compile(function, cached=False, **_ROUTINE)
 
 
 def inlined(function: Function) -> Function:
     """A `routine` small or hot enough to be merged into its callers."""
-    return _compile(function, cached=False, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+    return _compile(function, cached=False, **_ROUTINE, forceinline=True)
 
 
-def _compile(function: Function, cached: bool, **options: bool) -> Function:
+def _compile(function: Function, cached: bool, **options: Any) -> Function:
     folder = _cache_folder(Path(inspect.getfile(function)).parent) if cached else None
     settings: Any = numba.config
     users_folder, settings.CACHE_DIR = settings.CACHE_DIR, folder or ""

@@ -18,7 +18,8 @@ def assemble(case: Case, outcome: Outcome, nominal: Outcome, fallbacks: list[Des
     standing, problem = outcome.standing, case.task.problem
     ranking = _ranking(case, outcome, fallbacks)
     # Uncertainty never raises a value, so the nominal bound holds for the robust problem too.
-    bound = min(standing.bound, nominal.standing.bound)
+    ceiling = math.inf if case.task.uncertainty.is_certain else nominal.standing.bound
+    bound = min(standing.bound, ceiling)
     if not ranking:
         if _status(outcome) == "optimal":
             return infeasible_result(case, outcome.seconds)
@@ -57,7 +58,7 @@ def assemble(case: Case, outcome: Outcome, nominal: Outcome, fallbacks: list[Des
         cones_saved=standing.cuts * problem.market.types - standing.patterns,
         nodes=standing.nodes,
         history=[
-            Bounds(step.seconds, step.objective, _finite(max(min(step.bound, nominal.standing.bound), bound)))
+            Bounds(step.seconds, step.objective, _finite(max(min(step.bound, ceiling), bound)))
             for step in outcome.history
         ],
     )

@@ -107,8 +107,8 @@ class _ShiftSearch:
             self.lowest, self.worst = share, allocation
         capped = shares > t
         received = 0.0 if receiver is None else self.shift * shares[receiver]
-        at_zero = self.weights[~capped] @ shares[~capped] + received
-        return _Line(allocation, at_zero, self.weights[capped].sum() - self.shift)
+        at_zero = float(self.weights[~capped] @ shares[~capped] + received)
+        return _Line(allocation, at_zero, float(self.weights[capped].sum()) - self.shift)
 
     def _split(self, allowed: Flags, first: Ints, second: Ints) -> list[Flags]:
         """Two parts of `allowed` that keep the allocations apart, less any part that the budget cannot afford."""

@@ -1,0 +1,246 @@
+"""The block search: depth first through the attributes in a fixed order, with the last ones left to the sieve.
+
+Its cost grows only linearly with the number of types, and it takes every objective, set and product line.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from nominal.arrays import Floats, Ints
+from nominal.compiled import inlined, kernel, routine
+from nominal.problem import Problem
+from nominal.search.adversary import allocate, loss, shift_weights
+from nominal.search.ascent import Ascent, bound_gain
+from nominal.search.lanes import SINGLE_WIDTH, WIDTH, aligned, load, store, where
+from nominal.search.logistic import exp, sigmoid
+from nominal.search.model import Model
+from nominal.search.prefix import Prefix, extend, first_level, shelf_of
+from nominal.search.scoring import Harvest, Scorer, Shelf, margin_slope, offer, shelve
+from nominal.search.sieve import LARGEST_FACTOR, Hurdle, Sieve, sift, write_survivor
+from nominal.search.slices import Slice, is_over, leave_open, spend
+from nominal.search.vectors import copy, dot, move_towards
+
+KNOBS = np.array([0.4, 0.3, 0, 0, 0, 0, 0, 0, 0, 0])
+
+
+def attribute_order(problem: Problem) -> Ints:
+    """The attributes that move utilities most come first, as do those with too many levels for a stage."""
+    partworths, starts = problem.market.partworths, problem.space.starts[:-1]
+    spreads = np.maximum.reduceat(partworths, starts, axis=1) - np.minimum.reduceat(partworths, starts, axis=1)
+    return np.lexsort((-problem.market.weights @ spreads, problem.space.level_counts <= SINGLE_WIDTH))
+
+
+class Blocks(NamedTuple):
+    """Row d of `budgets` and `weights` is the attack in use at depth d, and row d of `mixes` the fractional design.
+
+    `pending` holds a bound for each child still to be visited, by product and level.
+    """
+
+    prefix: Prefix
+    ascent: Ascent
+    sieve: Sieve
+    budgets: Floats
+    weights: Floats
+    mixes: Floats
+    pending: Floats
+    shelf: Shelf
+    scratch: Floats
+    knobs: Floats
+
+    @classmethod
+    def for_model(cls, model: Model) -> Self:
+        prefix, counts = Prefix.for_model(model), np.diff(model.starts)
+        budgets, weights = aligned(2, *prefix.utilities.shape)
+        budgets[:], weights[:] = 0 if model.joint else model.budget, model.weights
+        mixes = np.tile(1 / counts.repeat(counts), (len(budgets), 1))
+        pending, (scratch, *shelf) = np.zeros((model.products, len(model.margins))), aligned(4, len(model.weights))
+        ascent, sieve = Ascent.for_model(model), Sieve.for_model(model)
+        return cls(prefix, ascent, sieve, budgets, weights, mixes, pending, Shelf(*shelf), scratch, KNOBS)
+
+    def root(self) -> Floats:
+        """A subtree is the levels fixed so far, and -1 for the rest."""
+        return np.full(len(self.prefix.design), -1.0)
+
+    def most_left_open(self) -> int:
+        return self.pending.size
+
+
+@kernel
+def search_blocks(model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest, work: Slice) -> None:
+    for subtree in work.given:
+        if is_over(work, harvest.count[0]):
+            leave_open(work, subtree[0], subtree[1:])
+        else:
+            _search_below(model, scorer, blocks, harvest, work, subtree)
+
+
+@routine
+def _search_below(model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest, work: Slice, subtree: Floats) -> None:
+    top, bound = 0, subtree[0]
+    while top < len(blocks.prefix.design) and subtree[1 + top] >= 0:
+        if not extend(model, blocks.prefix, top, int(subtree[1 + top])):
+            return
+        top += 1
+    if len(harvest.cut_budgets) > 0:
+        copy(blocks.budgets[top], harvest.cut_budgets[0])
+        copy(blocks.weights[top], harvest.cut_weights[0])
+    depth = top
+    while True:
+        if not _visit(model, scorer, blocks, harvest, work, depth, bound):
+            depth -= 1
+        if is_over(work, harvest.count[0]):
+            break
+        while depth >= top:
+            level, bound = _take_child(model, blocks, depth)
+            if bound <= harvest.cutoff:
+                depth -= 1
+            elif extend(model, blocks.prefix, depth, level):
+                break
+        if depth < top:
+            return
+        _inherit(model, blocks, depth)
+        depth += 1
+    for parent in range(top, depth + 1):
+        level, bound = _take_child(model, blocks, parent)
+        while bound > harvest.cutoff:
+            leave_open(work, bound, subtree[1:])
+            levels = work.left_open[work.tally[0] - 1, 1:]
+            for place in range(parent + 1):
+                levels[place] = blocks.prefix.design[place] if place < parent else level
+            level, bound = _take_child(model, blocks, parent)
+
+
+@inlined
+def _take_child(model: Model, blocks: Blocks, depth: int) -> tuple[int, float]:
+    product, attribute = divmod(depth, len(model.starts) - 1)
+    pending, chosen = blocks.pending[product], model.starts[attribute]
+    for level in range(model.starts[attribute], model.starts[attribute + 1]):
+        chosen = level if pending[level] > pending[chosen] else chosen
+    bound, pending[chosen] = pending[chosen], -np.inf
+    return chosen, bound
+
+
+@inlined
+def _inherit(model: Model, blocks: Blocks, depth: int) -> None:
+    copy(blocks.budgets[depth + 1], blocks.budgets[depth])
+    copy(blocks.weights[depth + 1], blocks.weights[depth])
+    for level in range(model.starts[depth % (len(model.starts) - 1) + 1], len(model.margins)):
+        blocks.mixes[depth + 1, level] = blocks.mixes[depth, level]
+
+
+@inlined
+def _visit(model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest, work: Slice, depth: int, known: float) -> bool:
+    """Bound the node, and then sift its block or list its children. Says whether there are children."""
+    attributes = len(model.starts) - 1
+    product = min(depth // attributes, model.products - 1)
+    first = depth - product * attributes
+    spend(work, 1, 200 + len(model.weights) * (8 + 3 * model.reach + len(model.margins) - model.starts[first]) // 2)
+    _stock_shelf(model, blocks, product)
+    for attempt in range(1 + model.coupled):
+        if attempt > 0:
+            _adapt_attack(model, scorer, blocks, depth, first)
+        bound = _bound(model, blocks, depth, first, harvest.cutoff)
+        if bound <= harvest.cutoff:
+            return False
+    if product == model.products - 1 and first == blocks.sieve.edges[0]:
+        _sift_block(model, scorer, blocks, harvest, work, depth)
+        return False
+    lowest = first_level(model, blocks.prefix.design, depth)
+    for level in range(model.starts[first], model.starts[first + 1]):
+        allowed = level >= lowest
+        blocks.pending[product, level] = min(known, bound - blocks.ascent.regrets[level]) if allowed else -np.inf
+    return True
+
+
+@inlined
+def _stock_shelf(model: Model, blocks: Blocks, product: int) -> None:
+    """The finished products, and for each later one a stand-in that no product can beat.
+
+    It has each type's highest utility and pays at least what anything else pays, so it only raises the value.
+    """
+    finished = shelf_of(blocks.prefix, product)
+    copy(blocks.shelf.offsets, finished.offsets)
+    copy(blocks.shelf.values, finished.values)
+    copy(blocks.shelf.shares, finished.shares)
+    for _ in range(product + 1, model.products):
+        margin = max(model.base_margin + blocks.ascent.top_margins[0], 0.0)
+        for k in range(model.types):
+            blocks.scratch[k] = model.intercepts[k] + blocks.ascent.highest[0, k]
+            margin = max(margin, model.existing_values[k])
+        shelve(blocks.shelf, blocks.scratch, margin)
+
+
+@inlined
+def _bound(model: Model, blocks: Blocks, depth: int, first: int, cutoff: float) -> float:
+    """A bound under the node's attack, which uses only deviations that every design below the node has."""
+    ascent, weights, shelf = blocks.ascent, blocks.weights[depth], blocks.shelf
+    for k in range(0, len(weights), WIDTH):
+        lost = loss(blocks.prefix.ranked[depth], blocks.budgets[depth], k) + load(shelf.offsets, k)
+        store(ascent.fixed, k, load(blocks.prefix.utilities[depth], k) - lost)
+    bound = np.inf
+    for judges_floor in (True, False):
+        if judges_floor and model.min_share <= 0:
+            continue
+        held = shelf.shares if judges_floor else shelf.values
+        margin = 1.0 if judges_floor else blocks.prefix.margins[depth] + ascent.top_margins[first]
+        slope = 0.0 if judges_floor else margin_slope(model, held, weights, margin, cutoff)
+        needed, base = model.min_share if judges_floor else cutoff, dot(weights, held)
+        for k in range(0, len(weights), WIDTH):
+            store(ascent.gains, k, load(weights, k) * (margin - load(held, k)))
+        bound = base + bound_gain(model, ascent, first, blocks.mixes[depth], slope, needed - base)
+        if bound < needed:
+            return -np.inf
+    return bound
+
+
+@inlined
+def _adapt_attack(model: Model, scorer: Scorer, blocks: Blocks, depth: int, first: int) -> None:
+    """Aim the attack at the fractional design."""
+    utilities, ranked, budgets = blocks.scratch, blocks.prefix.ranked[depth], blocks.budgets[depth]
+    for k in range(0, len(utilities), WIDTH):
+        drift = load(blocks.ascent.drift, k)
+        store(utilities, k, load(blocks.prefix.utilities[depth], k) + drift + blocks.knobs[1] * (load(blocks.ascent.highest[first], k) - drift))
+    if model.joint:
+        allocate(scorer.adversary, model.budget, ranked, utilities, blocks.weights[depth], blocks.knobs[0], budgets)
+    if model.weight_shift > 0:
+        for k in range(0, len(utilities), WIDTH):
+            store(utilities, k, sigmoid(0.1 * (load(utilities, k) - loss(ranked, budgets, k))))
+        shift_weights(model.weights, model.types, model.weight_shift, utilities, scorer.chances)
+        move_towards(blocks.weights[depth], 0.5, scorer.chances)
+
+
+@inlined
+def _sift_block(model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest, work: Slice, depth: int) -> None:
+    design, attributes = blocks.prefix.design, len(model.starts) - 1
+    count, tried = sift(blocks.sieve, model.types, _load_sieve(model, blocks, depth, harvest.cutoff))
+    for survivor in range(count):
+        write_survivor(blocks.sieve, survivor, design[len(design) - attributes :])
+        offer(model, scorer, harvest, design, harvest.cutoff)
+    spend(work, 0, tried * (10 + model.types) + count * len(model.weights) * len(design) * (2 + model.reach) // 8)
+    work.tally[3] += 1
+    work.tally[4] += tried
+    work.tally[5] += count
+
+
+@inlined
+def _load_sieve(model: Model, blocks: Blocks, depth: int, cutoff: float) -> Hurdle:
+    """Hand the node to the sieve, with gains scaled to at most 1 and losses left out.
+
+    At a margin m below the top t, a type whose shelf earns b gains at most (m - min(b)) / (t - min(b)) of t - b.
+    """
+    ascent, sieve, values, first = blocks.ascent, blocks.sieve, blocks.shelf.values, blocks.sieve.edges[0]
+    for k in range(0, len(values), WIDTH):
+        odds = exp(0.0 - load(ascent.fixed, k) - load(ascent.highest[first], k))
+        store(blocks.scratch, k, where(odds < 1 / LARGEST_FACTOR, 0.0, odds))
+    widest = 1e-30
+    for k in range(model.types):
+        widest = max(widest, blocks.prefix.margins[depth] + ascent.top_margins[first] - values[k])
+    for k in range(model.types):
+        sieve.odds[0, k] = min(blocks.scratch[k], LARGEST_FACTOR)
+        sieve.gains[k] = max(ascent.gains[k], 0.0) / widest
+    value = (cutoff - dot(blocks.weights[depth], values)) / widest
+    gains_are_shares = widest > 1e-30 and dot(values, values) + dot(blocks.shelf.shares, blocks.shelf.shares) == 0
+    gain = model.min_share if gains_are_shares else 0.0
+    # Single precision cannot tell smaller hurdles from 0.
+    return Hurdle(gain if gain > 1e-30 else -1.0, value if value > 1e-30 else -1.0, 1 / widest)

@@ -1,0 +1,195 @@
+"""A node's linear relaxation, which proposes multipliers, and the Lagrangian bound that they give.
+
+For any multipliers mu, the value of every design in the node is at most
+
+    sum over rows of  max over the row's interval of (its term - mu z)  +  max over the node's designs of sum(mu form).
+
+Both parts have closed forms. A type's worst-case utility is at most its form, so there mu must not be negative.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from nominal.arrays import Floats
+from nominal.compiled import inlined, routine
+from nominal.search.envelope import PLACES, set_envelope
+from nominal.search.lanes import WIDTH, aligned, load, maximum, minimum, padded, splat, store, total
+from nominal.search.logistic import sigmoid
+from nominal.search.model import Model
+from nominal.search.node import Node, Rows, choices_left
+from nominal.search.simplex import Curves, Pricing, pivot, set_line
+from nominal.search.vectors import add_multiple, copy, dot, fill
+
+
+class Relaxation(NamedTuple):
+    """Variables are numbered levels first, then rows.
+
+    A row's term is `gains` * sigmoid(z) + `slopes` * z. Less its multiplier times z, it is largest at `peaks` or at an
+    end, where it is worth `bests`. `regrets` are how far each level scores below the best of its attribute.
+    """
+
+    curves: Curves
+    pricing: Pricing
+    gains: Floats
+    slopes: Floats
+    at_lows: Floats
+    at_highs: Floats
+    multipliers: Floats
+    peaks: Floats
+    bests: Floats
+    activities: Floats
+    regrets: Floats
+
+    @classmethod
+    def for_node(cls, node: Node) -> Self:
+        levels, width = len(node.allowed), len(node.lows)
+        curves = Curves(*np.zeros((2, levels + width, PLACES)), *np.zeros((2, levels + width), dtype=np.int64))
+        pricing = Pricing(*aligned(5, padded(len(node.basis.slots))), *aligned(6, width))
+        return cls(curves, pricing, *aligned(8, width), np.zeros(levels))
+
+
+@inlined
+def set_objective(model: Model, node: Node, relaxation: Relaxation, margin_slope: float) -> float:
+    """Value each type at the top margin, less `margin_slope` for each unit below it. Returns the constant part."""
+    for k in range(0, len(node.lows), WIDTH):
+        store(relaxation.at_lows, k, sigmoid(load(node.lows, k)))
+        store(relaxation.at_highs, k, sigmoid(load(node.highs, k)))
+    top_margin = node.highs[model.types]
+    constant = -margin_slope * top_margin
+    for k in range(model.types):
+        gain = model.weights[k] * (top_margin - model.existing_values[k])
+        relaxation.gains[k] = max(gain, 0.0)
+        constant += model.weights[k] * model.existing_values[k] + min(gain, 0.0) * relaxation.at_lows[k]
+    relaxation.slopes[model.types] = margin_slope
+    return constant
+
+
+@routine
+def set_curves(model: Model, rows: Rows, node: Node, relaxation: Relaxation) -> None:
+    curves, levels = relaxation.curves, len(node.allowed)
+    for row in range(rows.count):
+        low, high = node.lows[row], node.highs[row]
+        if row < model.types:
+            top = rows.maxima[row] if model.reach > 0 else high
+            at_low, at_high = relaxation.at_lows[row], relaxation.at_highs[row]
+            set_envelope(curves, levels + row, relaxation.gains[row], low, at_low, high, at_high, top)
+        else:
+            set_line(curves, levels + row, low, high, relaxation.slopes[row])
+    for attribute in range(len(model.starts) - 1):
+        first, forced = model.starts[attribute], choices_left(model, node, attribute) == 1
+        for level in range(first + 1, model.starts[attribute + 1]):
+            set_line(curves, level, node.allowed[level] * forced, node.allowed[level], 0.0)
+        if rows.choice_rows[attribute] >= 0:
+            set_line(curves, levels + rows.choice_rows[attribute], 1 - node.allowed[first], 1.0, 0.0)
+
+
+@routine
+def refactor(model: Model, rows: Rows, node: Node, relaxation: Relaxation, warm: bool) -> None:
+    """Build the tableau from the forms. If `warm`, keep the basis as far as it is still regular."""
+    basis, levels, was_basic = node.basis, len(node.allowed), relaxation.curves.first
+    for variable in range(len(was_basic)):
+        was_basic[variable] = variable >= levels and not warm
+    for row in range(rows.count):
+        was_basic[basis.basics[row]] |= warm
+        basis.basics[row] = levels + row
+    copy(basis.row_values, rows.forms[-1])
+    size = 0
+    for attribute in range(len(model.starts) - 1):
+        first, forced = model.starts[attribute], choices_left(model, node, attribute) == 1
+        add_multiple(basis.row_values, 1.0, rows.forms[first])
+        for level in range(first + 1, model.starts[attribute + 1]):
+            copy(basis.tableau[size], rows.forms[level])
+            add_multiple(basis.tableau[size], -1.0, rows.forms[first])
+            basis.slots[size], basis.slot_values[size] = level, 0.0
+            if was_basic[level] or (node.allowed[level] and not forced):
+                size += 1
+            else:
+                add_multiple(basis.row_values, node.allowed[level], basis.tableau[size])
+    basis.size[0] = size
+    for slot in range(size):
+        if was_basic[basis.slots[slot]]:
+            largest, chosen = 1e-4, -1
+            for row in range(rows.count):
+                if not was_basic[basis.basics[row]] and abs(basis.tableau[slot, row]) > largest:
+                    largest, chosen = abs(basis.tableau[slot, row]), row
+            if chosen >= 0:
+                pivot(basis, relaxation.pricing, chosen, slot)
+
+
+@routine
+def lagrangian(model: Model, rows: Rows, node: Node, relaxation: Relaxation) -> float:
+    """The bound for the simplex's multipliers, less the objective's constant."""
+    _read_multipliers(model, rows, node, relaxation)
+    multipliers, regrets = relaxation.multipliers, relaxation.regrets
+    bound = _best_terms(model, node, relaxation) + dot(multipliers, rows.forms[-1])
+    for attribute in range(len(model.starts) - 1):
+        best = -np.inf
+        for level in range(model.starts[attribute], model.starts[attribute + 1]):
+            regrets[level] = dot(multipliers, rows.forms[level]) if node.allowed[level] else -np.inf
+            best = max(best, regrets[level])
+        for level in range(model.starts[attribute], model.starts[attribute + 1]):
+            regrets[level] = best - regrets[level]
+        bound += best
+    return bound if bound == bound else np.inf
+
+
+@inlined
+def _read_multipliers(model: Model, rows: Rows, node: Node, relaxation: Relaxation) -> None:
+    basis, multipliers, levels = node.basis, relaxation.multipliers, len(node.allowed)
+    fill(multipliers, 0.0)
+    for row, variable in enumerate(basis.basics):
+        if variable >= levels:
+            multipliers[variable - levels] = relaxation.pricing.row_slopes[row]
+    for slot in range(basis.size[0]):
+        if basis.slots[slot] >= levels:
+            multipliers[basis.slots[slot] - levels] = -relaxation.pricing.prices[slot]
+    for row in range(model.types + 1 + len(model.rule_limits), rows.count):
+        multipliers[row] = 0.0  # one level per attribute is enforced exactly
+    if model.reach > 0:
+        for k in range(model.types):
+            multipliers[k] = max(multipliers[k], 0.0)
+
+
+@inlined
+def _best_terms(model: Model, node: Node, relaxation: Relaxation) -> float:
+    """The sigmoid less a line has one local maximum at most: where the slopes agree, at a positive utility."""
+    for k in range(model.types):
+        slope = relaxation.multipliers[k] / relaxation.gains[k]
+        relaxation.peaks[k] = np.inf if slope <= 0 else 0.0
+        if 0 < slope < 0.25 and node.highs[k] > 0:
+            root = 1 + np.sqrt(1 - 4 * slope)
+            relaxation.peaks[k] = np.log(root * root / (4 * slope))
+    terms = splat(0.0)
+    for k in range(0, len(node.lows), WIDTH):
+        gain, slope = load(relaxation.gains, k), load(relaxation.slopes, k) - load(relaxation.multipliers, k)
+        low, high = load(node.lows, k), load(node.highs, k)
+        peak = minimum(maximum(load(relaxation.peaks, k), low), high)
+        ends = maximum(gain * load(relaxation.at_lows, k) + slope * low, gain * load(relaxation.at_highs, k) + slope * high)
+        best = maximum(ends, gain * sigmoid(peak) + slope * peak)
+        store(relaxation.peaks, k, peak)
+        store(relaxation.bests, k, best)
+        terms += best
+    return total(terms)
+
+
+@inlined
+def read_solution(model: Model, node: Node, relaxation: Relaxation) -> None:
+    """Set the fractional design, and the rows' activities."""
+    basis, levels = node.basis, len(node.allowed)
+    for level in range(levels):
+        node.mix[level] = relaxation.curves.points[level, 1]
+    copy(relaxation.activities, node.lows)
+    for place in range(len(basis.basics) + basis.size[0]):
+        slot = place - len(basis.basics)
+        variable = basis.basics[place] if slot < 0 else basis.slots[slot]
+        value = basis.row_values[place] if slot < 0 else basis.slot_values[slot]
+        if variable < levels:
+            node.mix[variable] = min(max(value, 0.0), 1.0)
+        else:
+            relaxation.activities[variable - levels] = value
+    for attribute in range(len(model.starts) - 1):
+        rest = 1.0
+        for level in range(model.starts[attribute] + 1, model.starts[attribute + 1]):
+            rest -= node.mix[level]
+        node.mix[model.starts[attribute]] = max(rest, 0.0)

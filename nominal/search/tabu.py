@@ -1,0 +1,160 @@
+"""Tabu search, which supplies incumbents before and during the proof."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from nominal.arrays import Floats, Ints
+from nominal.compiled import inlined, kernel, routine
+from nominal.search.adversary import loss
+from nominal.search.lanes import WIDTH, aligned, load, maximum, splat, store, total, where
+from nominal.search.logistic import sigmoid
+from nominal.search.model import Model
+from nominal.search.scoring import Harvest, Scorer, offer, score, single_out, violation
+
+_TRIALS = 3  # a coupled adversary adapts to each move, so that many of the most promising are scored before one is made
+
+
+class Walker(NamedTuple):
+    """`promise` estimates the merit of moving to each level of each product, and `rested` says from which step on."""
+
+    design: Ints
+    best: Ints
+    promise: Floats
+    rested: Ints
+    thresholds: Floats
+    others: Floats
+    loads: Floats
+    rule_scales: Floats
+    stake: float
+
+    @classmethod
+    def for_model(cls, model: Model) -> Self:
+        design, best = np.zeros((2, model.products * (len(model.starts) - 1)), dtype=np.int64)
+        moves, (thresholds, others) = (model.products, len(model.margins)), aligned(2, len(model.weights))
+        scales = 1 / np.abs(model.rule_rows).max(axis=1, initial=1e-300)
+        stake = abs(model.base_margin) + np.maximum.reduceat(np.abs(model.margins), model.starts[:-1]).sum() or 1.0
+        rested = np.zeros(moves, dtype=np.int64)
+        return cls(design, best, np.zeros(moves), rested, thresholds, others, scales.copy(), scales, float(stake))
+
+
+@kernel
+def wander(model: Model, scorer: Scorer, walker: Walker, harvest: Harvest, seed: int, walks: int, steps: int) -> None:
+    """Walk from random designs, and offer the best design of each walk."""
+    np.random.seed(seed)
+    attributes = len(model.starts) - 1
+    for _ in range(walks):
+        for place in range(len(walker.design)):
+            first, end = model.starts[place % attributes], model.starts[place % attributes + 1]
+            walker.design[place] = first + int(np.random.random() * (end - first))
+        if _walk(model, scorer, walker, steps):
+            offer(model, scorer, harvest, walker.best, harvest.cutoff)
+
+
+@inlined
+def _walk(model: Model, scorer: Scorer, walker: Walker, steps: int) -> bool:
+    """The first steps see a flattened sigmoid, so that lost types still pull. Says whether any design was allowed."""
+    design, highest = walker.design, -np.inf
+    flattened = 0.5 * 10 ** -np.random.random()
+    fine = walker.stake * 10 ** (-2.5 * np.random.random())
+    for product in range(model.products):
+        for level in range(len(model.margins)):
+            walker.rested[product, level] = 0
+    for step in range(steps):
+        value, share = score(model, scorer, design, -np.inf)
+        if value > highest and share >= model.min_share and violation(model, design) == 0:
+            highest = value
+            for place in range(len(design)):
+                walker.best[place] = design[place]
+        for product in range(model.products):
+            _estimate_moves(model, scorer, walker, product, step, flattened if 5 * step < 2 * steps else 1.0, fine)
+        place, level = _choose_move(model, scorer, walker, fine)
+        if place >= 0:
+            rest = 2 + int(np.random.random() * (2 + min(len(design) // 4, 8)))
+            walker.rested[place // (len(model.starts) - 1), design[place]] = step + rest
+            design[place] = level
+    return highest > -np.inf
+
+
+@routine
+def _estimate_moves(
+    model: Model, scorer: Scorer, walker: Walker, product: int, step: int, sharpness: float, fine: float
+) -> None:
+    attributes = len(model.starts) - 1
+    levels = walker.design[product * attributes : (product + 1) * attributes]
+    margin = single_out(model, scorer, walker.design, product)
+    _apply_attack(scorer, walker.thresholds)
+    for rule in range(len(walker.loads)):
+        walker.loads[rule] = -model.rule_limits[rule]
+        for level in levels:
+            walker.loads[rule] += model.rule_rows[rule, level]
+    for attribute, old in enumerate(levels):
+        for k in range(0, len(walker.others), WIDTH):
+            spared = maximum(load(model.deviations[old], k) - load(walker.thresholds, k), 0.0)
+            store(walker.others, k, load(scorer.utilities, k) - load(model.partworths[old], k) + spared)
+        for new in range(model.starts[attribute], model.starts[attribute + 1]):
+            walker.promise[product, new] = -np.inf
+            if new != old and walker.rested[product, new] <= step:
+                new_margin = margin - model.margins[old] + model.margins[new]
+                value, share = _estimate(model, scorer, walker, new, new_margin, sharpness)
+                excess = 10 * max(model.min_share - share, 0.0)
+                for rule in range(len(walker.loads)):
+                    over = walker.loads[rule] - model.rule_rows[rule, old] + model.rule_rows[rule, new]
+                    excess += max(over, 0.0) * walker.rule_scales[rule]
+                walker.promise[product, new] = value - fine * excess
+
+
+@inlined
+def _apply_attack(scorer: Scorer, thresholds: Floats) -> None:
+    """Lower the utilities by the current attack, and find the size from which a deviation would be part of it."""
+    for k in range(0, len(thresholds), WIDTH):
+        store(scorer.utilities, k, load(scorer.utilities, k) - loss(scorer.ranked, scorer.budgets, k))
+        threshold = splat(np.inf)
+        for rank in range(len(scorer.ranked)):
+            threshold = where(load(scorer.budgets, k) > rank, load(scorer.ranked[rank], k), threshold)
+        store(thresholds, k, threshold)
+
+
+@inlined
+def _estimate(
+    model: Model, scorer: Scorer, walker: Walker, level: int, margin: float, sharpness: float
+) -> tuple[float, float]:
+    value, share = splat(0.0), splat(0.0)
+    for k in range(0, len(walker.others), WIDTH):
+        hurt = maximum(load(model.deviations[level], k) - load(walker.thresholds, k), 0.0)
+        chance = sigmoid(sharpness * (load(walker.others, k) + load(model.partworths[level], k) - hurt))
+        held_value, held_share = load(scorer.shelf.values, k), load(scorer.shelf.shares, k)
+        value += load(scorer.weights, k) * (held_value + chance * (margin - held_value))
+        share += load(scorer.weights, k) * (held_share + chance * (1.0 - held_share))
+    return total(value), total(share)
+
+
+@inlined
+def _choose_move(model: Model, scorer: Scorer, walker: Walker, fine: float) -> tuple[int, int]:
+    design, chosen, highest = walker.design, (-1, -1), -np.inf
+    for _ in range(_TRIALS):
+        place, level = _take_most_promising(model, walker)
+        if place < 0:
+            break
+        if not model.coupled:
+            return place, level
+        old, design[place] = design[place], level
+        value, share = score(model, scorer, design, highest)
+        merit = value - fine * (violation(model, design) + 10 * max(model.min_share - share, 0.0))
+        design[place] = old
+        if merit > highest:
+            chosen, highest = (place, level), merit
+    return chosen
+
+
+@inlined
+def _take_most_promising(model: Model, walker: Walker) -> tuple[int, int]:
+    attributes, highest, place, chosen = len(model.starts) - 1, -np.inf, -1, -1
+    for product in range(model.products):
+        for attribute in range(attributes):
+            for level in range(model.starts[attribute], model.starts[attribute + 1]):
+                if walker.promise[product, level] > highest:
+                    highest, place, chosen = walker.promise[product, level], product * attributes + attribute, level
+    if place >= 0:
+        walker.promise[place // attributes, chosen] = -np.inf
+    return place, chosen

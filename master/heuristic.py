@@ -27,7 +27,8 @@ class Stepper:
 
     def advance(self, seconds: float) -> None:
         pause = time.perf_counter() + min(seconds, SLICE)
-        for self._designs in self._steps:
+        for designs in self._steps:
+            self._designs = designs
             if time.perf_counter() >= pause:
                 break
         else:

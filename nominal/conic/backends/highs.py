@@ -87,9 +87,13 @@ class OuterApproximation:
         def valid(dual_bound: float) -> float:
             return math.inf if math.isnan(dual_bound) else max(dual_bound * self._cost_unit + margin, cutoff)
 
-        def on_solution(solution: Any) -> None:
+        def take(solution: Any) -> None:
             solutions.append(np.array(solution))
             findings.add(self._program.bits(solutions[-1]))
+
+        def on_solution(event: Any) -> None:
+            if valid(event.data_out.objective_function_value) > cutoff:  # HiGHS reports worse ones too
+                take(event.data_out.mip_solution)
 
         def on_progress(event: Any) -> None:
             if math.isfinite(event.data_out.mip_dual_bound):
@@ -100,13 +104,13 @@ class OuterApproximation:
         # Twice the margin, so that rounding cannot leave a pruned tree's bound just above the cutoff.
         objective_bound = (cutoff - 2 * margin) / self._cost_unit
         self._set(objective_bound=objective_bound, time_limit=findings.seconds_left, presolve=presolve)
-        highs.cbMipImprovingSolution.subscribe(lambda event: on_solution(event.data_out.mip_solution))
+        highs.cbMipImprovingSolution.subscribe(on_solution)
         highs.cbMipInterrupt.subscribe(on_progress)
         highs.run()
         highs.clearCallbacks()
         status, dual_bound = highs.getModelStatus(), highs.getInfo().mip_dual_bound
-        if status == Status.kOptimal:
-            on_solution(highs.getSolution().col_value)
+        if status == Status.kOptimal and valid(dual_bound) > cutoff:
+            take(highs.getSolution().col_value)
         for solution in solutions[-4:]:
             self._cut_off(solution, 1e-7)
         if status in (Status.kInfeasible, Status.kObjectiveBound):

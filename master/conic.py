@@ -7,7 +7,7 @@ from master.contract import Checkpoint, Standing, Task
 from master.formulations import restricted_master, robust_budget
 from master.heuristic import SLICE, Stepper, Steps, climb
 from master.ledger import Ledger
-from master.pool import Cut, Pair
+from master.pool import Cut, CutPool, Pair
 from nominal.arrays import Design
 from nominal.conic.backends.contract import Findings, Solver
 from nominal.conic.background import Job
@@ -82,6 +82,10 @@ class ConicMaster:
         self._ledger.restore(checkpoint["ledger"])
         self._bound, self._starts.done = checkpoint["bound"], checkpoint["started"]
         self._findings, self._harvested, self._solver, self._round = Findings(), 0, None, None
+
+    @property
+    def pool(self) -> CutPool:
+        return self._ledger.pool
 
     def _is_proven(self) -> bool:
         return self._bound <= self._ledger.cutoff

@@ -3,7 +3,7 @@
 import heapq
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from master.contract import Checkpoint, Standing, Task
 from master.ledger import Ledger
@@ -50,15 +50,15 @@ def steps_of(designs: Iterable[Design | None]) -> Steps:
     return ([] if design is None else [design] for design in designs)
 
 
-def climb(task: Task, count: int = 1, judge: Callable[[Design], WorstCase] | None = None) -> Steps:
+def climb(task: Task, count: int = 1) -> Steps:
     """Local search on the worst case, keeping the `count` best summits."""
     problem, floor = task.problem, task.problem.objective.min_share
-    plain = judge is None and task.uncertainty.is_certain and floor == 0
+    plain = task.uncertainty.is_certain and floor == 0
 
     def merit(design: Design) -> Merit:
         if plain:
             return 0.0, problem.value(design)
-        worst = judge(design) if judge else worst_case(problem, task.uncertainty, design)
+        worst = worst_case(problem, task.uncertainty, design)
         return min(worst.share - floor, 0.0), worst.value
 
     for summits in local_search(problem, merit):

@@ -14,6 +14,7 @@ _HOMES = {
     "relaxation_bound": "robust.formulations",
     "report": "robust.reports.api",
     "solve": "robust.api",
+    "solve_polyhedral": "robust.polyhedral",
     "sweep": "robust.sweeps.api",
 }
 __all__ = list(_HOMES)

@@ -5,13 +5,27 @@ from importlib import import_module
 
 from master.contract import Master
 from master.search import SearchMaster, compile_kernels
+from nominal.arrays import Design
 from nominal.conic.backends import load_backend
 from robust.case import Case
-from robust.support import CONIC_METHODS, check_support, uses_micp
+from robust.support import CONIC_METHODS, check_support, refusing, uses_micp
 from separation.exact import ExactSeparator, worst_case
 from separation.sets import Separator
 
-__all__ = ["build_master", "build_separator", "check_support", "warm_up"]
+__all__ = ["ReportingFailure", "build_master", "build_separator", "check_support", "warm_up"]
+
+
+class ReportingFailure:
+    """A master whose solver's failure reaches the user as an InputError."""
+
+    def __init__(self, master: Master) -> None:
+        self._master = master
+        self.absorb, self.standing = master.absorb, master.standing
+        self.checkpoint, self.restore = master.checkpoint, master.restore
+
+    def propose(self, seconds: float) -> list[Design]:
+        with refusing("solver.method"):
+            return self._master.propose(seconds)
 
 
 def warm_up(case: Case) -> None:
@@ -31,11 +45,11 @@ def build_master(case: Case) -> Master:
     if method.name == "search":
         return SearchMaster(task)
     if method.name not in CONIC_METHODS:
-        return _heuristic(case)
+        return ReportingFailure(_heuristic(case))
     from master.conic import ConicMaster, formulate
 
     formulation = partial(formulate, method.name, task, scaled=True)
-    return ConicMaster(task, formulation, load_backend(method.backend))
+    return ReportingFailure(ConicMaster(task, formulation, load_backend(method.backend)))
 
 
 def build_separator(case: Case) -> Separator:
@@ -44,7 +58,8 @@ def build_separator(case: Case) -> Separator:
         return ExactSeparator(task.problem, task.uncertainty)
     from separation.micp import MicpSeparator
 
-    return MicpSeparator(task.problem, task.uncertainty, load_backend(case.method.backend), task.threads)
+    separator = MicpSeparator(task.problem, task.uncertainty, load_backend(case.method.backend), task.threads)
+    return refusing("solver.separation")(separator)
 
 
 def _heuristic(case: Case) -> Master:

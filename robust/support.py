@@ -57,7 +57,7 @@ def check_support(case: Case) -> None:
     """Raise InputError if the method cannot take the case. It does no solving, so a sweep can ask it of every case."""
     check_method(case.method.name, case.task, "solver.method")
     if uses_micp(case):
-        _check_micp(case.task)
+        check_micp(case.task, "solver.separation")
     if case.method.name == "dp":
         from nominal.heuristics.rounding import check_state_space
 
@@ -102,18 +102,18 @@ def refusing(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from error
 
 
-def _check_micp(task: Task) -> None:
+def check_micp(task: Task, place: str) -> None:
     if task.uncertainty.kind == "product":
         raise InputError(
-            "solver.separation: micp finds worst cases in the joint set. In the product set each type simply loses its "
+            f"{place}: the MICP finds worst cases in the joint set. In the product set each type simply loses its "
             "largest deviations, so there is no program to solve. Use separation dp, or uncertainty.set joint."
         )
     if task.uncertainty.weight_shift > 0:
         raise InputError(
-            "solver.separation: micp cannot take a weight shift, because uncertain weights times uncertain "
+            f"{place}: the MICP cannot take a weight shift, because uncertain weights times uncertain "
             "probabilities are not conic. Use separation dp, which is exact for it."
         )
-    _check_coefficients(task, "solver.separation")
+    _check_coefficients(task, place)
 
 
 def _check_coefficients(task: Task, place: str) -> None:

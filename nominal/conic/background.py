@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from nominal.conic.backends.contract import Findings
 
+_LAST_WAIT = 2.0
 _running: dict[threading.Thread, Findings] = {}
 
 
@@ -45,4 +46,4 @@ def _stop_all() -> None:
     """A solver that calls back into an interpreter that is shutting down would abort the process."""
     for thread, findings in _running.copy().items():
         findings.cancelled = True
-        thread.join()
+        thread.join(_LAST_WAIT)

@@ -19,6 +19,20 @@ _OBJECTIVE_SIZE = 100.0  # large enough that the tolerance on reduced costs is f
 _TANGENT_SLACK = 1e-8  # RA, and P with losses, have no interior at a design: rounding must not cut that point off
 _SEED_ROWS = 3000
 _RELAXATION_ROUNDS = 6
+_OPTIONS = {
+    "mip_abs_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-8,
+    "small_matrix_value": 1e-12,
+    # Callers bring a good cutoff and the binaries are few, so plain branching pays best.
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class OuterApproximation:
@@ -34,8 +48,7 @@ class OuterApproximation:
         self._cones: list[tuple[Cone, Rows]] = [(Exponential(), program.exponential), (Rotated(), program.rotated)]
         self._highs = highs = highspy.Highs()
         highs.silent()
-        self._set(threads=threads, mip_rel_gap=gap / 2, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-8)
-        self._set(small_matrix_value=1e-12)
+        self._set(threads=threads, mip_rel_gap=gap / 2, **_OPTIONS)
         free = np.full(program.variables, np.inf)
         highs.addVars(program.variables, -free, free)
         highs.changeColsCost(program.variables, np.arange(program.variables), program.objective / self._cost_unit)
@@ -54,6 +67,8 @@ class OuterApproximation:
         known = len(findings.points)
         # A failure is tried again without presolve, and so is the claim that no design is left at all.
         for presolve in ("on", "off"):
+            if findings.seconds_left == 0:
+                return
             self._exclude(findings)
             status, bound = self._branch_and_bound(cutoff, findings, presolve)
             if bound > -math.inf or presolve == "off":
@@ -68,13 +83,14 @@ class OuterApproximation:
 
     def _cut_relaxation(self, findings: Findings) -> None:
         """Tangents at the continuous optimum are cheap, and tighten the top of the tree."""
+        self._highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(findings.seconds_left == 0))
         for _ in range(_RELAXATION_ROUNDS):
-            self._set(time_limit=self._highs.getRunTime() + findings.seconds_left)
             self._highs.run()
             if self._highs.getModelStatus() != Status.kOptimal:
                 break
             if not self._cut_off(np.array(self._highs.getSolution().col_value), 1e-3):
                 break
+        self._highs.clearCallbacks()
         binaries, self._relaxed = self._program.binaries, False
         ones = np.ones(len(binaries))
         self._highs.changeColsBounds(len(binaries), binaries, 0 * ones, ones)
@@ -121,7 +137,7 @@ class OuterApproximation:
         """Add the tangents that the point violates, and say whether there were any."""
         before = self._highs.getNumRow()
         for cone, rows in self._cones:
-            triples, previous = rows.at(point).reshape(-1, 3), np.inf
+            triples, previous = rows.at(point).reshape(-1, 3), np.full(rows.size // 3, np.inf)
             for slopes in np.clip(cone.slopes_at(*triples.T), -STEEPEST, STEEPEST):
                 normals = cone.normals(slopes)
                 depths = -(normals * triples).sum(axis=1) / np.abs(normals[:, 2])

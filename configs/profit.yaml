@@ -28,4 +28,4 @@ objective:
     Warranty: {2 years: -50, 5 years: -150}
 
 sweep:
-  objective.min_share: [0, 0.2, 0.25, 0.3, 0.35, 0.4]
+  objective.min_share: [0, 0.3, 0.35, 0.4]

@@ -19,6 +19,7 @@ MOST_VALUES = 2_000_000
 Location = tuple[str | int, ...]
 """The keys and list positions that lead to a value."""
 
+_TOO_DEEP = f"the nesting is beyond the limit of {DEEPEST_NESTING} levels. Flatten it."
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -78,7 +79,7 @@ class _Builder:
 
     def _value(self, event: Any, location: Location) -> Any:
         if len(location) > DEEPEST_NESTING:
-            raise self._error(event, f"the nesting is beyond the limit of {DEEPEST_NESTING} levels. Flatten it.")
+            raise self._error(event, _TOO_DEEP)
         before = self._values
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
@@ -140,6 +141,8 @@ def _syntax_error(error: yaml.YAMLError, text: str, source: str) -> InputError:
     if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
         return InputError(f"{source}: the file holds control characters. Save it as plain UTF-8 text.")
     line = error.problem_mark.line
+    if "nesting depth" in str(error.problem):  # the parser looks ahead, and may meet its own limit first
+        return InputError(f"{source}, line {line + 1}: {_TOO_DEEP}")
     begun = error.context_mark.line if error.context_mark else line
     if any(re.match(r" *\t", suspect) for suspect in text.split("\n")[line : line + 1]):
         cure = "Indent with spaces, not tabs."

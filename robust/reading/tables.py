@@ -164,6 +164,8 @@ def _parse(content: bytes, source: str, sheet: str | None, encoding: str | None)
         raise InputError(f"{source}: there are no rows below the header in line {lines[first].number}. Add them.")
     if all(_span(line.cells) == len(header) + 1 and line.cells[0] == str(row) for row, line in enumerate(body, 1)):
         header = ["", *header]  # R's write.table gives its row numbers no header cell
+    if not any(name.startswith("# ") for name in header[1:]):
+        header = [header[0].removeprefix("# "), *header[1:]]  # NumPy writes its header as a comment
     width = max(_span(header), *(_span(line.cells) for line in body))
     if width > len(header) and delimiter:
         number, cells = next(line for line in body if _span(line.cells) > len(header))
@@ -171,6 +173,8 @@ def _parse(content: bytes, source: str, sheet: str | None, encoding: str | None)
             f"{source}, line {number}: there are {_span(cells)} cells, but the header in line {lines[first].number} "
             f"has {len(header)}. Remove the extra ones, or put quotation marks round cells that hold {delimiter!r}."
         )
+    if delimiter:
+        _refuse_lost_cell(body, header, source)
     rows = [_fitted(line.cells, width) for line in body]
     titles = [" ".join(line.cells).strip() for line in lines[:first]]
     return Table(source, _fitted(header, width), rows, [line.number for line in body], delimiter, notes, titles)
@@ -189,16 +193,31 @@ def _fitted(cells: list[str], width: int) -> list[str]:
 
 
 def _header_place(lines: list[Line]) -> int:
-    """The first line that is no title. A title is far narrower than the table, or narrower than words below it."""
+    """The first line that is no title. It is as wide as the rows, or nearly so and directly above numbers."""
     spans = [_span(line.cells) for line in lines[:_SAMPLED_ROWS]]
     usual = median_low([span for span in spans if span > 1] or [1])
     for place, span in enumerate(spans[:-1]):
-        cells, below = lines[place].cells, lines[place + 1].cells
-        above_header = spans[place + 1] > span and not any(map(readings, below))
-        is_comment = cells[0].startswith("#") and span != usual
-        if 2 * span > usual and sum(map(bool, cells)) >= min(usual - 1, 2) and not above_header and not is_comment:
+        cells = lines[place].cells
+        if 2 * span <= usual or sum(map(bool, cells)) < min(usual - 1, 2):
+            continue
+        is_comment = cells[0].startswith("#")
+        if any(map(readings, lines[place + 1].cells)):
+            if span == usual or not is_comment:
+                return place
+        elif span >= max(usual, spans[place + 1]) and not is_comment:
             return place
-    return len(spans) - 1 if spans[-1] == usual > 1 else 0
+    return len(spans) - 1 if spans[-1] == usual > 1 and spans[0] < usual else 0
+
+
+def _refuse_lost_cell(body: list[Line], header: list[str], source: str) -> None:
+    """Some writers drop empty cells at the end of a line. But a lone short line among numbers may have slipped."""
+    width = _span(header)
+    unfilled = [line for line in body if _span(line.cells) < width]
+    if len(body) > 1 and len(unfilled) == 1 and len((short := unfilled[0]).cells) < width and readings(short.cells[-1]):
+        raise InputError(
+            f"{source}, line {short.number}: a cell is missing, as there are {len(short.cells)} under a header of "
+            f"{width}, which ends with {quoted(header[width - 1])}. Add it, even if it is empty."
+        )
 
 
 def _is_remark(line: Line, header: list[str]) -> bool:

@@ -123,7 +123,9 @@ class _Finder:
         """Bare level labels. They may repeat under other attributes, so those that stand side by side are taken."""
         unique = [level for level in attribute.levels or [] if self._is_unique(fold(level))]
         levels = {fold(level): level for level in [*_estimated(attribute), *unique]}
-        found = max((self._run(start, levels) for start in self._free), key=len, default={})
+        runs = (self._run(start, levels) for start in self._free)
+        found = max((run for run in runs if not all(map(headers.has_role, run))), key=len, default={})
+        self._refuse_doubtful_none(attribute, found, location)
         for label, level in levels.items():
             apart = [column for column in self._free if self._folded[column] == label]
             if self._is_unique(label):
@@ -145,6 +147,18 @@ class _Finder:
                 break
             run[level] = column
         return run
+
+    def _refuse_doubtful_none(self, attribute: Attribute, run: Found, location: Location) -> None:
+        """The table's last None may be a level, or the none option behind an attribute that leaves that level out."""
+        for level, column in list(run.items())[-1:]:
+            header = self._table.header[column]
+            is_last = fold(level) == "none" and "none" not in self._folded[column + 1 :]
+            if is_last and [header] != (attribute.levels or [])[-1:]:
+                raise BadKeyError(
+                    (*location, "levels"),
+                    f"the column {quoted(header)} of {self._table.source} may be this level or the none option. "
+                    "For the level, list this attribute's headers under columns. Otherwise set market.none_column.",
+                )
 
     def _refuse_doubtful_reference(self, level: str, location: Location) -> None:
         """A level without a column is the left-out one only if no column could be meant for it."""

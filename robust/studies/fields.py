@@ -112,13 +112,13 @@ def _as_table(value: Any) -> str | Table:
     if isinstance(value, Mapping) and set(value) == {"columns", "rows"}:
         return Table.from_values(as_list(value["columns"]), map(as_list, as_list(value["rows"])), "the inline table")
     raise ValueError(
-        f"expected a file's path, a DataFrame or {{columns: [...], rows: [...]}}, but found {shown(value)}. "
+        f"expected a file's path, a pandas DataFrame or {{columns: [...], rows: [...]}}, but found {shown(value)}. "
         "For NumPy arrays, use robust.Study.from_arrays."
     )
 
 
 def _is_frame(value: Any) -> bool:
-    return hasattr(value, "columns") and hasattr(value, "to_numpy")
+    return hasattr(value, "columns") and hasattr(value, "notna")
 
 
 def bare_type(annotation: Any) -> Any:

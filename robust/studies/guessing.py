@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from nominal.arrays import Floats
+from robust.errors import InputError
 from robust.reading.names import fold
 from robust.reading.tables import Table
 from robust.studies import headers
@@ -14,6 +15,14 @@ class Guess(NamedTuple):
     attributes: list[dict[str, Any]]
     advice: list[str]
     is_usable: bool = True
+
+
+def holds_answers(table: Table) -> bool:
+    """Whether a column marks chosen alternatives, as in a table of survey answers."""
+    return any(
+        fold(header) in ("chosen", "choice", "response") and set(table.texts(column)) == {"0", "1"}
+        for column, header in enumerate(table.header)
+    )
 
 
 def guess_attributes(table: Table) -> Guess:
@@ -29,8 +38,10 @@ def guess_attributes(table: Table) -> Guess:
     advice = "The file names no attributes. These are the neighbouring columns that sum to zero: check and name them."
     if runs:
         return Guess(_numbered(table, runs), [advice])
+    if not (runs := _distinct_runs(table)):
+        raise InputError(f"{table.source}: no column holds partworths. For survey answers, use `robust fit`.")
     advice = "Required: the file does not show which columns belong together. Give each attribute a line of its own."
-    return Guess(_numbered(table, _distinct_runs(table)), [advice], is_usable=False)
+    return Guess(_numbered(table, runs), [advice], is_usable=False)
 
 
 def _mostly_colons(table: Table) -> bool:

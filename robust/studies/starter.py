@@ -8,7 +8,7 @@ from robust.errors import InputError
 from robust.reading.documents import inline_text
 from robust.reading.tables import Table, read_table
 from robust.studies.customers import Customers
-from robust.studies.guessing import Guess, guess_attributes
+from robust.studies.guessing import Guess, guess_attributes, holds_answers
 from robust.studies.model import load_study
 from robust.studies.prepare import customers_of
 
@@ -37,7 +37,10 @@ def write_example(folder: Path) -> Path:
 
 def write_draft(file: Path, folder: Path, sheet: str | None = None, encoding: str | None = None) -> Draft:
     """Write a study for a partworth file."""
-    table = read_table(file, sheet, encoding)
+    if file.suffix.lower() == ".cho" or holds_answers(table := read_table(file, sheet, encoding)):
+        raise InputError(
+            f"{file}: these are survey answers, not partworths. `robust fit` estimates partworths from them."
+        )
     guess = guess_attributes(table)
     customers = customers_of(load_study({"market": {"partworths": table, "attributes": guess.attributes}}))
     source = {"partworths": _path_from(folder, file), "sheet": sheet, "encoding": encoding}

@@ -84,6 +84,12 @@ def test_init_leaves_it_to_the_user_where_the_columns_show_no_attributes(robust)
     assert robust("solve", "study.yaml")[0] == 2
 
 
+def test_init_sends_survey_answers_to_fit(robust):
+    Path("answers.csv").write_text("respondent,task,chosen,Price\n1,1,0,10\n1,1,1,20\n")
+    code, _, errors = robust("init", "--from", "answers.csv")
+    assert code == 2 and "robust fit" in errors
+
+
 def test_init_from_the_samples(robust, shared):
     formats = shared / "data/formats"
     assert robust("init", "hb", "--from", formats / "sawtooth_hb_raw.csv")[0] == 0

@@ -51,6 +51,7 @@ def test_a_bad_table_is_refused_with_place_and_cure(tmp_path, text, options, mes
         (CHO[:-4], "line 5: the file ends before the chosen concept"),
         (CHO.replace("1 2\n2 1", "1 2\n2"), "line 5: expected a concept's 2 levels"),
         (CHO.replace("1 9", "3 9"), "line 6: concept 3 is chosen, but the task has 2"),
+        (CHO.replace("30\n2 1", "30\n0 1"), "line 3: this task has no concepts"),
         (CHO + CHO, "line 7: respondent 7 appears again"),
         (CHO.replace("7 1 2 1 0", "7 1 2 999999999999 0"), "the file ends"),
         (LONG, "line 1: expected a respondent's header"),
@@ -102,3 +103,11 @@ def test_a_slip_of_the_pen_does_not_become_a_level():
     meant = robust.fit(survey, classes=1, attributes={"Brand": ["Alto", "Brio", "Coda", "Alot", "Duo"]})
     assert meant.to_dict()["attributes"]["Brand"] == ["Alto", "Brio", "Coda", "Alot"]
     assert "'Brand: Duo': it was never shown" in meant.notes[0]
+
+
+def test_a_table_too_wide_to_be_a_survey_is_refused(tmp_path):
+    header, *rows = LONG.splitlines()
+    lines = [header + "".join(f",x{place}" for place in range(5000)), *(row + ",1" * 5000 for row in rows)]
+    (tmp_path / "answers.csv").write_text("\n".join(lines))
+    with pytest.raises(robust.InputError, match="5,001 attributes or levels, beyond the limit of 1,000"):
+        robust.fit(tmp_path / "answers.csv")

@@ -11,6 +11,8 @@ from robust.estimation.choices.catalogue import Catalogue, Entry
 from robust.reading.names import fold, listing, quoted
 from robust.reading.tables import Table
 
+MOST_FEATURES = 1000
+
 # Tried in this order, with case, spaces and punctuation set aside.
 _USUAL_NAMES = {
     "respondent": "respondent respondentid respondentnumber sysrespnum respnum respid resp caseid responseid "
@@ -74,6 +76,7 @@ class Layout:
             raise InputError(f"{table.source}: the column {name} is given two roles. Name another for one of them.")
         excluded = {*used, *map(table.column, self.ignore)}
         free = [column for column in range(len(table.header)) if column not in excluded]
+        check_size(table, len(free))
         columns = [column for column in free if any(table.texts(column))]
         note_left_out(table, [at for at in free if table.header[at] and at not in columns], "it is empty", notes)
         for column in columns:
@@ -82,6 +85,14 @@ class Layout:
         counters = [column for column in columns if _is_counter(table, column)]
         note_left_out(table, counters, "an id or a column without a name is no attribute", notes)
         return [column for column in columns if column not in counters]
+
+
+def check_size(table: Table, features: int) -> None:
+    if features > MOST_FEATURES:
+        raise InputError(
+            f"{table.source}: there are {features:,} attributes or levels, beyond the limit of {MOST_FEATURES:,}. "
+            "Remove the columns that are no attributes, or leave them out with --ignore."
+        )
 
 
 def identifiers(table: Table, column: int) -> list[str]:
@@ -113,5 +124,5 @@ def _letters(name: str) -> str:
 def _is_counter(table: Table, column: int) -> bool:
     name = _letters(table.header[column])
     is_id = name.endswith("id") and any(name in names.split() for names in _USUAL_NAMES.values())
-    cells = table.texts(column)
-    return not name or is_id or any(cells == list(map(str, range(first, first + len(cells)))) for first in (0, 1))
+    counts_rows = any(all(cells[column] == str(row) for row, cells in enumerate(table.rows, first)) for first in (0, 1))
+    return not name or is_id or counts_rows

@@ -7,14 +7,12 @@ from typing import Any
 
 from robust.errors import InputError
 from robust.estimation.choices.differences import read_differences
-from robust.estimation.choices.layout import Layout
+from robust.estimation.choices.layout import Layout, check_size
 from robust.estimation.choices.long import group_tasks, read_long
 from robust.estimation.choices.qualtrics import is_qualtrics, unfold_qualtrics
 from robust.estimation.choices.sawtooth import ROLES, is_design, join_design, read_cho
 from robust.estimation.survey import Survey
 from robust.reading.tables import Table, read_table
-
-MOST_FEATURES = 1000
 
 
 def read_survey(choices: Any, layout: Layout, design: Any = None) -> Survey:
@@ -23,11 +21,7 @@ def read_survey(choices: Any, layout: Layout, design: Any = None) -> Survey:
     tasks = group_tasks(table, layout)
     is_paired = max(map(len, tasks)) == 1 and layout.no_choice != "none"
     survey = read_differences(table, layout) if is_paired else read_long(table, layout, tasks)
-    if survey.contrasts.shape[1] > MOST_FEATURES:
-        raise InputError(
-            f"{table.source}: the attributes have {survey.contrasts.shape[1]:,} levels in all, beyond the limit of "
-            f"{MOST_FEATURES:,}. Leave out the columns that are no attributes with --ignore."
-        )
+    check_size(table, survey.contrasts.shape[1])
     return survey
 
 

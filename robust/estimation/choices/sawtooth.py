@@ -49,6 +49,8 @@ def read_cho(path: Path) -> Table:
 
 def _task(lines: "_Lines", attributes: int, offers_none: bool) -> Iterator[tuple[int, list[str]]]:
     size, _ = lines.numbers("a task's number of concepts and its depth", 2)
+    if not size:
+        raise lines.error("this task has no concepts. Correct the line, or export the file again.")
     concepts = [(lines.numbers(f"a concept's {attributes} levels", attributes), lines.number) for _ in range(size)]
     if offers_none and all(any(levels) for levels, _ in concepts):
         concepts.append(([0] * attributes, lines.number))

@@ -119,7 +119,9 @@ class Table:
         """The mark that the column shows, or else the file. None where that leaves it open."""
         cells = set(self.texts(column))
         has_commas = any("," in cell for cell in cells)
-        if not has_commas and not (self.delimiter and "," in self._marks):
+        # The true numbers of a workbook or a DataFrame have points, whatever its text cells have.
+        has_true_numbers = not self.delimiter and "." in self._marks
+        if not has_commas and (has_true_numbers or "," not in self._marks):
             return "."
         marks = marks_in(cells) or self._marks or ({","} if self.delimiter == ";" else set())
         if len(marks) != 1:

@@ -106,6 +106,14 @@ def test_a_workbook_is_read_from_its_first_table_or_a_named_sheet(tmp_path):
         read_table(path, sheet="Row")
 
 
+def test_a_workbook_of_text_cells_reads_like_its_csv(tmp_path):
+    workbook = openpyxl.Workbook()
+    for line in RESAVED["thousands"].splitlines():
+        workbook.active.append(line.split(";"))
+    workbook.save(tmp_path / "table.xlsx")
+    assert_is_clean(read_table(tmp_path / "table.xlsx"))
+
+
 def test_a_dataframe_keeps_every_digit_and_its_named_index():
     frame = pd.DataFrame({("Fee", "Low"): [1 / 3, None]}, index=pd.Index(["a", "b"], name="id"))
     table = Table.from_frame(frame)

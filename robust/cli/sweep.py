@@ -40,14 +40,14 @@ def ui(
 ) -> None:
     """Open the MLflow UI on the store that sweeps write to."""
     from robust.tracking.store import tracking_uri
-    from robust.tracking.ui import check_can_serve, serve
+    from robust.tracking.ui import check_can_serve, front_page, serve
 
     uri = tracking_uri()
     if uri.startswith(("http://", "https://")):
         print(f"Sweeps log to a server that has its own UI: {uri}")
         return
     check_can_serve(uri, host, port)
-    print(f"The MLflow UI is starting at http://{host}:{port}. Ctrl-C ends it.", flush=True)
+    print(f"The MLflow UI is starting, and Ctrl-C ends it: {front_page(host, port)}", flush=True)
     serve(uri, host, port)
 
 

@@ -7,12 +7,13 @@ from typing import Any
 import ray
 
 from master.contract import Master
+from master.search import Explorer
 from nominal.arrays import Design
 from robust.case import Case
 from robust.methods import build_master, build_separator, warm_up
 from robust.solving import solve_case
 from robust.support import uses_micp
-from robust.sweeps.remote import RemoteSeparator, Team
+from robust.sweeps.remote import RemoteSeparator, SpreadMaster, Team
 from robust.sweeps.resumable import ResumableRunner
 from robust.sweeps.work import Answer, Crew, Order, pack, release, unpack
 from separation.sets import Separator
@@ -60,6 +61,10 @@ class SolverActor:
         team.crew = crew
         return pack(runner.progress())
 
+    def explore(self, shared_case: list[Any], assignment: bytes) -> bytes:
+        with self._exploring:
+            return pack(_explorer(*shared_case)(unpack(assignment)))
+
 
 class SeparationActor:
     """Finds worst cases for any master. It keeps nothing that it cannot build again, so Ray may restart it."""
@@ -77,9 +82,14 @@ def _separator(reference: Any) -> Separator:
     return build_separator(unpack(ray.get(reference)))
 
 
+@lru_cache(maxsize=1)
+def _explorer(reference: Any) -> Explorer:
+    return Explorer(unpack(ray.get(reference)).task)
+
+
 def _build(case: Case, team: Team) -> tuple[Master, Separator]:
     separator = RemoteSeparator(team) if case.task.uncertainty.needs_cuts else build_separator(case)
-    return build_master(case), separator
+    return SpreadMaster(team) if case.method.name == "search" else build_master(case), separator
 
 
 def _greeting() -> tuple[str, str]:

@@ -5,6 +5,7 @@ import os
 import secrets
 import site
 import socket
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -40,7 +41,7 @@ def connected(address: str | None, cpus: int | None) -> Iterator[None]:
     # Under `uv run`, Ray would upload the current folder and build the environment again for each worker.
     with (
         patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
-        _local(cpus or _usable_cpus()) if address in (None, "local") else _joined(str(address)),
+        _local(min(cpus or sys.maxsize, _usable_cpus())) if address in (None, "local") else _joined(str(address)),
     ):
         yield
 
@@ -87,6 +88,10 @@ def _local(cpus: int) -> Iterator[None]:
         try:
             with environment(_isolation(Path(home))):
                 ray.init(address="local", num_cpus=cpus, include_dashboard=False, **_QUIET)
+        except OSError as error:
+            raise InputError(
+                f"Ray cannot start: {error}. Set RAY_TMPDIR to a writable folder with a short path."
+            ) from None
         finally:
             stack.callback(_shut_down, set(psutil.Process().children()) - others)
         yield

@@ -87,6 +87,10 @@ def owning(folder: Path) -> Iterator[None]:
         raise InputError(f"{folder} cannot be used as a folder ({error.strerror}). Choose another --out.") from None
     try:
         yield
+    except OSError as error:
+        raise InputError(
+            f"{error.filename or folder}: {error.strerror or error}. Finished cases are kept: mend this and run again."
+        ) from error
     finally:
         lock.release()
 
@@ -113,6 +117,7 @@ def _solve(
             with stop.abruptly():
                 warm_up(case)
 
+    display.say("Starting. A machine's first sweep also compiles the solver, which later ones reuse.")
     with ExitStack() as stack:
         with stop.abruptly():
             # Imported here, so that a sweep with nothing left to solve does not pay for Ray.
@@ -122,6 +127,7 @@ def _solve(
 
             stack.enter_context(connected(options.address, options.cpus))
         pool = stack.enter_context(closing(ActorPool(options.cpus)))
+        pool.resize(len(cases), None)  # actors start while the driver loads MLflow and the kernels
         tracker.start()
         stores = Checkpoints(sweep.folder), Nominals(sweep.folder)
         scheduler = Scheduler(plan, pool, *stores, display, stop, finish, prepare)

@@ -13,6 +13,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import quote
 
 from ray.exceptions import AuthenticationError
 from ray.job_submission import JobDetails, JobSubmissionClient
@@ -56,10 +57,12 @@ class Jobs:
 
     def details(self, job: str) -> JobDetails:
         with self._reaching():
-            known = {details.submission_id: details for details in self._client.list_jobs()}
-        if job not in known:
-            raise InputError(f"The cluster at {self._address} has no job {job}. `robust status` lists its sweeps.")
-        return known[job]
+            try:
+                return self._client.get_job_info(quote(job, safe=""))
+            except RuntimeError as error:
+                if "status code 404" not in str(error):
+                    raise
+        raise InputError(f"The cluster at {self._address} has no job {job}. `robust status` lists its sweeps.")
 
     def sweeps(self) -> list[JobDetails]:
         with self._reaching():

@@ -1,5 +1,6 @@
 """The actors of a sweep. They are reused from case to case, and their number follows the cluster's CPUs."""
 
+import sys
 from collections import Counter, deque
 from typing import Any
 
@@ -25,7 +26,7 @@ class ActorPool:
     """
 
     def __init__(self, most_cpus: int | None) -> None:
-        self._most_cpus = most_cpus
+        self._most_cpus = most_cpus or sys.maxsize
         self._nodes: dict[Actor, str] = {}  # of the solvers that have started
         self.idle: list[Actor] = []
         self.starting: dict[Any, Actor] = {}  # solvers and separators, by the reference of their greeting
@@ -50,10 +51,10 @@ class ActorPool:
                 self.remove(actor)
         total = sum(cpus.values())
         # Actors that find no CPU wait for one, which tells an autoscaler to add nodes.
-        self._resize_solvers(min(demand, self._most_cpus or total + total // 4 + 1))
+        self._resize_solvers(min(demand, self._most_cpus, total + total // 4 + 1))
         in_use = {node: cpus[node] for node in set(self._nodes.values())} or cpus
         if cut_case and total:
-            wanted = max(2, min(sum(in_use.values()), SEPARATORS_PER_SOLVER * demand, self._most_cpus or total))
+            wanted = max(2, min(sum(in_use.values()), SEPARATORS_PER_SOLVER * demand, self._most_cpus))
             self._resize_separators(wanted, {node: count for node, count in in_use.items() if count}, cut_case)
 
     def welcome(self, greeting: Any) -> None:

@@ -10,9 +10,12 @@ from typing import Any
 import ray
 from ray.exceptions import RayError, RayTaskError
 
+from master.contract import Checkpoint, Master, Standing
+from master.search import EFFORT, Explorer, SearchMaster
 from nominal.arrays import Design
+from nominal.search.explorer import Assignment, Findings
 from robust.case import Case
-from robust.methods import build_separator
+from robust.methods import build_master, build_separator
 from robust.sweeps.work import Actor, Crew, pack, unpack
 from separation.sets import WorstCase
 
@@ -71,6 +74,57 @@ class RemoteSeparator:
             if self._team.interrupted() or time.perf_counter() > deadline + LATENESS_SECONDS:
                 return None
         return _delivered(reference)
+
+
+class RemoteExplorer:
+    """Works on subtrees on another actor. If that is lost, the master's own process stands in until it is replaced."""
+
+    def __init__(self, team: Team, actor: Actor) -> None:
+        self._team, self._actor, self._shared_case = team, actor, team.shared_case
+        self._stand_in: Explorer | None = None
+
+    def __call__(self, assignment: Assignment) -> Findings:
+        if self._stand_in is None:
+            if (findings := _delivered(self._actor.explore.remote(self._shared_case, pack(assignment)))) is not None:
+                self._team.explored.add(self._actor)
+                return findings
+            self._stand_in = Explorer(self._team.case.task)
+        return self._stand_in(assignment)
+
+
+class SpreadMaster:
+    """The search, with subtrees worked on by the crew's explorers. It is rebuilt from a checkpoint when they change."""
+
+    def __init__(self, team: Team) -> None:
+        self._team = team
+        self._actors = team.crew.explorers
+        self._master = self._build()
+
+    def propose(self, seconds: float, /) -> list[Design]:
+        if set(actors := self._team.crew.explorers) != set(self._actors):
+            checkpoint, self._actors = self._master.checkpoint(), actors
+            self._master = self._build()
+            self._master.restore(checkpoint)
+        return self._master.propose(seconds)
+
+    def absorb(self, worst_cases: list[WorstCase], /) -> None:
+        self._master.absorb(worst_cases)
+
+    def standing(self) -> Standing:
+        return self._master.standing()
+
+    def checkpoint(self) -> Checkpoint:
+        return self._master.checkpoint()
+
+    def restore(self, checkpoint: Checkpoint, /) -> None:
+        self._master.restore(checkpoint)
+
+    def _build(self) -> Master:
+        if not self._actors:
+            return build_master(self._team.case)
+        task, remote = self._team.case.task, [RemoteExplorer(self._team, actor) for actor in self._actors]
+        # Longer assignments for more explorers keep the number of messages to the master about level.
+        return SearchMaster(task, [Explorer(task), *remote], EFFORT * (2 + len(remote) // 8))
 
 
 def _delivered(reference: Any) -> Any:

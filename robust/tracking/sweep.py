@@ -7,13 +7,14 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from robust.sweeps.folder import Entry, Record, Sweep
 from robust.tracking.runs import LONGEST_NAME, LONGEST_TEXT, PARENT_TAG, run_content, study_parameters
-from robust.tracking.store import experiment_id, open_store
+from robust.tracking.store import experiment_id, import_mlflow, open_store
 from robust.tracking.writing import RunWriter
 
 if TYPE_CHECKING:
@@ -44,9 +45,7 @@ class SweepRuns:
         for place, entry in enumerate(sweep.entries):
             self._places[entry.id].append(place)
         self._parent = self._open_parent()
-        self._logged: dict[str, Logged] = {}
-        for run in self._search(PARENT_TAG, self._parent):
-            self._adopt(run)
+        self._logged = self._earlier_children()
 
     def send(self, case_id: str) -> None:
         """Give each entry of the case one run that shows its record, in place of any that shows an older one."""
@@ -87,14 +86,19 @@ class SweepRuns:
             if not (token := page.token):
                 return
 
-    def _adopt(self, run: "Run") -> None:
-        """Note a child that an earlier attempt left, and end it if it was never completed, so that it is replaced."""
-        if (key := run.data.tags.get(_CASE)) is None:
-            return
-        if run.info.status == "RUNNING":
-            self._client.set_tag(run.info.run_id, _ENDED, "never")
-            self._client.set_terminated(run.info.run_id, "KILLED")
-        self._logged[key] = Logged(run.info.run_id, None if run.info.status == "RUNNING" else run.data.tags.get(_ENDED))
+    def _earlier_children(self) -> dict[str, Logged]:
+        """The runs that earlier attempts completed. Those that they left open are removed."""
+        complete, cut_off = {}, []
+        for run in self._search(PARENT_TAG, self._parent):
+            if (key := run.data.tags.get(_CASE)) and run.info.status == "RUNNING":
+                cut_off.append(run.info.run_id)
+            elif key:
+                complete[key] = Logged(run.info.run_id, run.data.tags.get(_ENDED))
+        for run_id in cut_off:
+            self._client.set_tag(run_id, _ENDED, "never")
+            self._client.set_terminated(run_id, "KILLED")
+            self._client.delete_run(run_id)
+        return complete
 
     def _log(self, key: str, entry: Entry, study: dict[str, Any], record: Record) -> str:
         tags = {PARENT_TAG: self._parent, _CASE: key, _ENDED: repr(record.ended)}
@@ -116,6 +120,7 @@ class Tracker:
 
     def start(self) -> None:
         if self._thread.ident is None:
+            import_mlflow()  # here, as two threads that import the same packages can trip each other
             self._thread.start()
 
     def announce(self, case_id: str) -> None:
@@ -141,6 +146,8 @@ class Tracker:
             except Exception as error:  # stores fail in many ways, and none may end the sweep
                 first_time, self._trouble = self._trouble is None, " ".join(str(error).split())[:300] or repr(error)
                 if is_last_try:
+                    with suppress(Exception):  # a store that refuses only some things can still close its runs
+                        self._last_act(self._connect())
                     return None
                 if first_time:
                     self._warn(f"MLflow is not available, so runs will be sent later: {self._trouble}")

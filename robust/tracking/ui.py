@@ -9,6 +9,11 @@ from robust.errors import InputError
 from robust.tracking.store import NO_TELEMETRY, database_of
 
 
+def front_page(host: str, port: int) -> str:
+    """Without the query, MLflow opens on its pages for language models."""
+    return f"http://{host}:{port}/#/experiments?workflowType=machine_learning"
+
+
 def check_can_serve(uri: str, host: str, port: int) -> None:
     if (database := database_of(uri)) and not database.is_file():
         raise InputError(
@@ -26,5 +31,6 @@ def check_can_serve(uri: str, host: str, port: int) -> None:
 def serve(uri: str, host: str, port: int) -> NoReturn:
     """This process becomes MLflow's server, so that signals reach it and nothing is left when it ends."""
     command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", uri, "--workers", "1"]
+    command += ["--uvicorn-opts=--no-access-log"]
     variables = os.environ | NO_TELEMETRY | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     os.execve(sys.executable, [*command, "--host", host, "--port", str(port)], variables)

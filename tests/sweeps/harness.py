@@ -1,6 +1,7 @@
 """Real processes for the tests: the command, a Ray cluster and an MLflow server, all on loopback."""
 
 import csv
+import json
 import os
 import secrets
 import socket
@@ -17,7 +18,7 @@ import yaml
 from robust.tracking.store import NO_TELEMETRY, import_mlflow
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 300
+PATIENCE = 180
 
 ENDLESS = {"market": {"synthetic": {"n": 150, "types": 300, "scale": 5, "seed": 0}}}
 """A simulated market that no machine closes while a test waits."""
@@ -70,13 +71,29 @@ def is_running(process):
     return False
 
 
+def family(process):
+    with suppress(psutil.NoSuchProcess):
+        return [process, *process.children(recursive=True)]
+    return []
+
+
+def kill_family(process):
+    members = family(process)
+    for member in members:
+        with suppress(psutil.NoSuchProcess):
+            member.kill()
+    wait_until(lambda: not any(map(is_running, members)), "killed processes to end")
+
+
 class Program:
     """A process of our own, with its output in files."""
 
     def __init__(self, command, folder, variables):
         self._out, self._err = (folder / f"{secrets.token_hex(4)}.{kind}" for kind in ("out", "err"))
         with self._out.open("w") as out, self._err.open("w") as err:
-            self.process = psutil.Popen(list(map(str, command)), cwd=folder, env=variables, stdout=out, stderr=err)
+            self.process = psutil.Popen(
+                list(map(str, command)), cwd=folder, env=variables, stdin=subprocess.PIPE, stdout=out, stderr=err
+            )
 
     @property
     def stdout(self):
@@ -104,17 +121,8 @@ class Program:
 
         return wait_until(check, what)
 
-    def family(self):
-        with suppress(psutil.NoSuchProcess):
-            return [self.process, *self.process.children(recursive=True)]
-        return []
-
     def kill(self):
-        family = self.family()
-        for process in family:
-            with suppress(psutil.NoSuchProcess):
-                process.kill()
-        wait_until(lambda: not any(map(is_running, family)), "killed processes to end")
+        kill_family(self.process)
 
 
 def robust(*arguments, folder, variables=None, wrapper=()):
@@ -125,8 +133,8 @@ class Cluster:
     """A head and a worker node of one CPU each, with token authentication."""
 
     def __init__(self, home):
-        self.home = home
-        self.address, self.dashboard = f"127.0.0.1:{free_port()}", f"http://127.0.0.1:{free_port()}"
+        port = free_port()
+        self.dashboard = f"http://127.0.0.1:{port}"
         # These keep Ray from looking for cloud services, and send its start-up report to a port of ours.
         (home / "ray_bootstrap_config.yaml").write_text("{}")
         self._deaf = socket.socket()
@@ -139,40 +147,38 @@ class Cluster:
             "RAY_USAGE_STATS_REPORT_URL": f"http://127.0.0.1:{self._deaf.getsockname()[1]}",
             "RAY_health_check_period_ms": "500",
         }
-        self.nodes = []
+        self._program = Program([sys.executable, "-m", "tests.sweeps.nodes", port], home, self.variables)
+        self._changes = 0
+        self.address, self._raylets = None, []
 
-    def start(self):
-        ports = [address.rpartition(":")[2] for address in (self.address, self.dashboard)]
-        self._start_node("--head", f"--port={ports[0]}", f"--dashboard-port={ports[1]}")
-        self.add_node()
+    def wait(self):
+        """For the start, or for the last change."""
+        self._changes += 1
+        self._program.until(lambda: self._program.stdout.count("}\n") >= self._changes, "the cluster")
+        state = json.loads(self._program.stdout.splitlines()[-1])
+        self.address, self._raylets = state["address"], [psutil.Process(pid) for pid in state["raylets"]]
 
-    def add_node(self):
-        self._start_node(f"--address={self.address}")
+    def set_worker(self, present):
+        """Add the worker node, or kill it with all its processes."""
+        if present != (len(self._raylets) == 2):
+            if not present:
+                kill_family(self._raylets[1])
+            self._program.process.stdin.write(b"\n")
+            self._program.process.stdin.flush()
+            self.wait()
 
-    def kill_node(self):
-        self.nodes.pop().kill()
-
-    def actors(self, title, nodes=None):
-        """The actors' processes whose title, such as `SolverActor.solve`, starts so."""
+    def actors(self, title, on_worker=False):
+        """The processes of the actors whose class starts with the title."""
         found = []
-        for process in (process for node in nodes or self.nodes for process in node.family()):
+        for process in (process for raylet in self._raylets[on_worker:] for process in family(raylet)):
             with suppress(psutil.Error):
                 if " ".join(process.cmdline()).startswith(f"ray::{title}"):
                     found.append(process)
         return found
 
     def close(self):
-        while self.nodes:
-            self.kill_node()
+        self._program.kill()
         self._deaf.close()
-
-    def _start_node(self, *options):
-        any_ports = ["--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0"]
-        command = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block", "--num-cpus=1", *any_ports]
-        variables = self.variables | {"PYTHONUNBUFFERED": "1"}
-        node = Program([*command, "--object-store-memory=100000000", *options], self.home, variables)
-        self.nodes.append(node)
-        node.until(lambda: "Ray runtime started" in node.stdout, "the node to start")
 
 
 class TrackingServer:

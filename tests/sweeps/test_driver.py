@@ -6,9 +6,11 @@ import socket
 import pytest
 
 import robust
+from robust.studies.prepare import prepare
 from robust.sweeps.driver import owning
-from robust.sweeps.folder import Record, Sweep, read_sweep
+from robust.sweeps.folder import Record, Settings, Sweep, SweptCase, read_sweep
 from robust.sweeps.plan import planned
+from robust.sweeps.table import row_of
 from robust.tracking.store import sqlite_uri
 from tests.sweeps.harness import read_rows, runs_of
 
@@ -32,6 +34,16 @@ def test_a_broken_report_loses_neither_results_nor_runs(solved, tmp_path, monkey
     assert list(frame.columns) == list(read_rows(solved.folder)[0]) and list(frame["status"]) == ["optimal"]
     assert "The report could not be written" in capsys.readouterr().err
     assert [run.info.status for runs in runs_of(uri, "study") for run in runs] == ["FINISHED", "FINISHED"]
+
+
+def test_a_product_line_has_columns_for_each_product():
+    study = STUDY | {"products": 2, "objective": {"kind": "profit", "base_margin": 10, "margins": {"x1": {"1": -4}}}}
+    result, settings = robust.solve(study), Settings.of(prepare(robust.Study(**study)))
+    row = row_of(SweptCase("id", {"objective": study["objective"]}, settings, result, None))
+    assert row["objective"] == result.objective and "kind: profit" in row["swept.objective"]
+    assert [row["design.x2"], row["design2.x2"]] == [design["x2"] for design in result.designs]
+    assert [row["margins.1"], row["margins.2"]] == result.margins
+    assert row["product_shares.1"] + row["product_shares.2"] == pytest.approx(row["share"])
 
 
 @pytest.mark.parametrize("damage", ["", '{"format_version": 1, "resu', "[]"])

@@ -102,3 +102,12 @@ def test_runs_follow_by_themselves_when_the_store_comes_back(store_uri, sweep, m
     is_up.set()
     assert tracker.close(lambda runs: runs.close("FINISHED", []), lambda: False) is None
     assert len(runs_of(store_uri, sweep.name)[1]) == 3 and len(warnings) == 1
+
+
+def test_a_store_that_refuses_artifacts_is_left_with_no_run_running(store_uri, sweep, monkeypatch):
+    monkeypatch.setattr(RunWriter, "add", RunWriter.send)
+    monkeypatch.setattr("robust.tracking.writing._upload", lambda *arguments: 1 / 0)
+    tracker = Tracker(lambda: SweepRuns(store_uri, sweep, lambda place: STUDY), ["a"], lambda warning: None)
+    tracker.start()
+    assert tracker.close(lambda runs: runs.close("FINISHED", []), lambda: False) == "division by zero"
+    assert [run.info.status for runs in runs_of(store_uri, sweep.name) for run in runs] == ["FINISHED"]

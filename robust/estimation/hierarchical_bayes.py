@@ -63,7 +63,10 @@ def sample_posterior(survey: Survey, draws: int, burn_in: int, seed: int, advanc
 
 
 class _Chain:
-    """The covariance is `root @ root.T`. `values` and `gradients` are the log-likelihood's at `coefficients`."""
+    """The covariance is `root @ root.T`. `values` and `gradients` are the log-likelihood's at `coefficients`.
+
+    `angles` are the respondents' step sizes; `stride` and `metric` are the size and shape of the population's.
+    """
 
     def __init__(self, answers: Answers, respondents: int, size: int, seed: int) -> None:
         self.answers = answers
@@ -140,14 +143,14 @@ class _Chain:
         population = np.column_stack([self.mean, self.root])
         stride = self.stride * self.random.uniform(0.7, 1.3)
         momentum = self.random.standard_normal(population.shape)
-        prior, slope = self._log_prior(population)
+        prior, slope = log_prior(population)
         energy = (momentum**2).sum() / 2 - prior - self.values.sum()
         momentum += stride / 2 * self.metric.T @ (slope + self.gradients.T @ standard)
         for leap in range(1, _POPULATION_LEAPS + 1):
             population += stride * self.metric @ momentum
             proposal = standard @ population.T
             values, gradients = log_likelihoods(self.answers, proposal)
-            prior, slope = self._log_prior(population)
+            prior, slope = log_prior(population)
             kick = stride / 2 if leap == _POPULATION_LEAPS else stride
             momentum += kick * self.metric.T @ (slope + gradients.T @ standard)
         acceptance = math.exp(min(energy - (momentum**2).sum() / 2 + prior + values.sum(), 0.0))
@@ -156,18 +159,20 @@ class _Chain:
             self.mean, self.root = population[:, 0], population[:, 1:]
         return acceptance
 
-    def _log_prior(self, population: Floats) -> tuple[float, Floats]:
-        """The log density of [mean, root], with the Jacobian from root to covariance, and its gradient."""
-        mean, root = population[:, 0], population[:, 1:]
-        inverse = np.linalg.inv(root)
-        standard_mean = inverse @ mean
-        power = self.degrees + len(mean) + 1
-        scatter = self.degrees * inverse @ inverse.T + _MEAN_PRECISION * np.outer(standard_mean, standard_mean)
-        slope = inverse.T @ np.column_stack([-_MEAN_PRECISION * standard_mean, scatter - power * np.eye(len(mean))])
-        return -power * np.linalg.slogdet(root).logabsdet - np.trace(scatter) / 2, slope
-
     def _standardised(self) -> Floats:
         return (self.coefficients - self.mean) @ np.linalg.inv(self.root).T
+
+
+def log_prior(population: Floats) -> tuple[float, Floats]:
+    """The log density of [mean, root], with the Jacobian from root to covariance, and its gradient."""
+    mean, root = population[:, 0], population[:, 1:]
+    degrees = len(mean) + _EXTRA_DEGREES
+    inverse = np.linalg.inv(root)
+    standard_mean = inverse @ mean
+    power = degrees + len(mean) + 1
+    scatter = degrees * inverse @ inverse.T + _MEAN_PRECISION * np.outer(standard_mean, standard_mean)
+    slope = inverse.T @ np.column_stack([-_MEAN_PRECISION * standard_mean, scatter - power * np.eye(len(mean))])
+    return -power * np.linalg.slogdet(root).logabsdet - np.trace(scatter) / 2, slope
 
 
 def _energy(position: Floats, momentum: Floats) -> Floats:

@@ -15,8 +15,8 @@ from robust.estimation.survey import Survey
 BOUND = 10.0
 """No zero-centred partworth lies further from 0."""
 
-_FINALISTS = 3
-_TRIAL_STEPS = 100
+_FINALISTS = 2
+_TRIAL_STEPS = 50
 _FINAL_STEPS = 1000
 _START_SPREAD = 0.3
 

@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 from scipy.sparse import csr_array
-from scipy.stats import invwishart
+from scipy.stats import invwishart, multivariate_normal
 
 import robust
 from robust.estimation.convergence import effective_draws, split_r_hat
-from robust.estimation.hierarchical_bayes import sample_posterior
+from robust.estimation.hierarchical_bayes import log_prior, sample_posterior
 from robust.estimation.likelihood import Answers, log_likelihoods
 from robust.estimation.survey import Attribute, Survey
 from tests.estimation.surveys import LEVELS, SEGMENTS, answers, levels_of, two_segments
@@ -51,6 +51,19 @@ def test_the_sampler_agrees_with_weighted_draws_from_the_prior():
     assert posterior.partworths[:, 1::2] == pytest.approx(means, abs=0.08)
     assert posterior.deviations[:, 1::2] == pytest.approx(deviations, abs=0.06)
     assert posterior.spread_trace.mean(axis=0)[1::2] == pytest.approx(spreads, rel=0.04)
+
+
+def test_the_populations_move_follows_the_papers_prior():
+    def expected(population):
+        mean, root = population[:, 0], population[:, 1:]
+        covariance, jacobian = root @ root.T, np.log(abs(np.linalg.det(root)))
+        of_mean = multivariate_normal(cov=100 * covariance).logpdf(mean)
+        return of_mean + invwishart(3 + 3, (3 + 3) * np.eye(3)).logpdf(covariance) + jacobian
+
+    here, there = np.random.default_rng(0).normal(size=(2, 3, 4)) + 3 * np.eye(3, 4, 1)
+    value, slope = log_prior(here)
+    assert value - log_prior(there)[0] == pytest.approx(expected(here) - expected(there))
+    assert (slope * there).sum() == pytest.approx((expected(here + 1e-6 * there) - expected(here)) / 1e-6, rel=1e-4)
 
 
 def test_the_seed_decides_the_draws_and_a_short_chain_is_called_unsettled():

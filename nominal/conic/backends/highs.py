@@ -21,7 +21,6 @@ _SEED_ROWS = 3000
 _RELAXATION_ROUNDS = 6
 _OPTIONS = {
     "mip_abs_gap": 0.0,
-    "mip_feasibility_tolerance": 1e-8,
     "small_matrix_value": 1e-12,
     # Callers bring a good cutoff and the binaries are few, so plain branching pays best.
     "mip_heuristic_run_feasibility_jump": False,
@@ -48,7 +47,7 @@ class OuterApproximation:
         self._cones: list[tuple[Cone, Rows]] = [(Exponential(), program.exponential), (Rotated(), program.rotated)]
         self._highs = highs = highspy.Highs()
         highs.silent()
-        self._set(threads=threads, mip_rel_gap=gap / 2, **_OPTIONS)
+        self._set(threads=threads, mip_rel_gap=gap / 2, mip_feasibility_tolerance=_tolerance(program), **_OPTIONS)
         free = np.full(program.variables, np.inf)
         highs.addVars(program.variables, -free, free)
         highs.changeColsCost(program.variables, np.arange(program.variables), program.objective / self._cost_unit)
@@ -169,6 +168,12 @@ class OuterApproximation:
     def _set(self, **options: Any) -> None:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
+
+
+def _tolerance(program: Program) -> float:
+    """A loose tolerance only lets worse designs through. One too tight for the coefficients prunes good ones."""
+    largest = max(np.abs(rows.matrix.data).max(initial=0.0) for rows in (program.zero, program.nonnegative))
+    return float(np.clip(1e-9 * largest, 1e-8, 1e-6))
 
 
 SOLVER = OuterApproximation

@@ -47,7 +47,7 @@ def ui(
         print(f"Sweeps log to a server that has its own UI: {uri}")
         return
     check_can_serve(uri, host, port)
-    print(f"The MLflow UI is starting, and Ctrl-C ends it: {front_page(host, port)}", flush=True)
+    print(f"The MLflow UI is starting, and Ctrl-C ends it: {front_page(uri, host, port)}", flush=True)
     serve(uri, host, port)
 
 

@@ -59,7 +59,7 @@ class Display:
         self._last_line = time.monotonic()
 
     def show_solvers(self, solvers: int) -> None:
-        text = f"Solving on {wording.count(solvers, 'CPU')}" if solvers else "Waiting for a CPU"
+        text = f"Solving on {wording.count(solvers, 'CPU')}" if solvers else "Waiting for actors"
         self._bar.update(self._sweep, description=text)
         if not solvers:
             self._log(text)

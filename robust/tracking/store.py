@@ -82,7 +82,7 @@ def experiment_id(client: "MlflowClient", name: str) -> str:
     if experiment:
         return experiment.experiment_id
     database = database_of(client.tracking_uri)
-    # The tag opens the UI on the table of runs rather than on traces.
+    # The tag tells the UI that the experiment holds runs rather than traces.
     tags = {"mlflow.experimentKind": "custom_model_development"}
     return client.create_experiment(candidate, _artifact_root(database) if database else None, tags)
 

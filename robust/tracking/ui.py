@@ -2,16 +2,24 @@
 
 import os
 import socket
+import sqlite3
 import sys
+from contextlib import closing, suppress
 from typing import NoReturn
 
 from robust.errors import InputError
 from robust.tracking.store import NO_TELEMETRY, database_of
 
 
-def front_page(host: str, port: int) -> str:
-    """Without the query, MLflow opens on its pages for language models."""
-    return f"http://{host}:{port}/#/experiments?workflowType=machine_learning"
+def front_page(uri: str, host: str, port: int) -> str:
+    """The table that holds the latest run. MLflow's own front page leads to its views for language models."""
+    page = f"http://{host}:{port}/"
+    if database := database_of(uri):
+        latest = "SELECT experiment_id FROM runs WHERE lifecycle_stage = 'active' ORDER BY start_time DESC LIMIT 1"
+        with suppress(sqlite3.Error), closing(sqlite3.connect(database)) as connection:
+            for (experiment,) in connection.execute(latest):
+                page += f"#/experiments/{experiment}/runs?workflowType=machine_learning"
+    return page
 
 
 def check_can_serve(uri: str, host: str, port: int) -> None:

@@ -13,8 +13,8 @@ from robust.sweeps.folder import read_sweep, write_document
 from robust.sweeps.plan import planned
 from robust.sweeps.work import Saved
 from robust.tracking.store import open_store, sqlite_uri
-from tests.sweeps import harness
-from tests.sweeps.harness import read_rows, records, runs_of, wait_until, write_study
+from tests.robust.sweeps import harness
+from tests.robust.sweeps.harness import read_rows, records, runs_of, wait_until, write_study
 
 
 def synthetic(n, types, **sections):

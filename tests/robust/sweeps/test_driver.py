@@ -12,7 +12,7 @@ from robust.sweeps.folder import Record, Settings, Sweep, SweptCase, read_sweep
 from robust.sweeps.plan import planned
 from robust.sweeps.table import row_of
 from robust.tracking.store import sqlite_uri
-from tests.sweeps.harness import read_rows, runs_of
+from tests.robust.sweeps.harness import read_rows, runs_of
 
 STUDY = {"market": {"synthetic": {"n": 4, "types": 3, "scale": 5, "seed": 0}}}
 

@@ -2,7 +2,7 @@ import json
 
 import robust
 from robust.tracking.store import experiment_id, import_mlflow
-from tests.sweeps.harness import runs_of
+from tests.robust.sweeps.harness import runs_of
 
 STUDY = {
     "market": {"synthetic": {"n": 5, "types": 3, "scale": 5, "seed": 0}},

@@ -17,7 +17,7 @@ import yaml
 
 from robust.tracking.store import NO_TELEMETRY, import_mlflow
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 PATIENCE = 180
 
 ENDLESS = {"market": {"synthetic": {"n": 150, "types": 300, "scale": 5, "seed": 0}}}
@@ -147,7 +147,7 @@ class Cluster:
             "RAY_USAGE_STATS_REPORT_URL": f"http://127.0.0.1:{self._deaf.getsockname()[1]}",
             "RAY_health_check_period_ms": "500",
         }
-        self._program = Program([sys.executable, "-m", "tests.sweeps.nodes", port], home, self.variables)
+        self._program = Program([sys.executable, "-m", "tests.robust.sweeps.nodes", port], home, self.variables)
         self._changes = 0
         self.address, self._raylets = None, []
 

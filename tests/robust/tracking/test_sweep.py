@@ -12,7 +12,7 @@ from robust.tracking.runs import MOST_STEPS, run_content
 from robust.tracking.store import experiment_id
 from robust.tracking.sweep import SweepRuns, Tracker
 from robust.tracking.writing import RunWriter
-from tests.sweeps.harness import runs_of, wait_until
+from tests.robust.sweeps.harness import runs_of, wait_until
 
 STUDY = {"market": {"synthetic": {"n": 4, "types": 3, "scale": 5, "seed": 0}}}
 

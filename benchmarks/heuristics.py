@@ -13,22 +13,26 @@ PAPER = {  # scale, attributes, types
     (20, 30, 10): (12.95, 3.28, 11.15, 1.58),
     (20, 30, 20): (19.37, 8.90, 20.49, 10.22),
     (20, 30, 30): (19.51, 10.38, 18.80, 42.97),
-    (5, 50, 10): (12.21, 3.56, 16.48, 0.00),
-    (5, 70, 10): (7.74, 2.49, 8.52, 0.00),
 }
 
 
 def main(seeds: int = 20) -> None:
-    print(f"| scale | n | types | {' | '.join(METHODS)} |")
-    print("| --- " * (3 + len(METHODS)) + "|")
-    for (scale, attributes, types), figures in PAPER.items():
+    print_table(list(PAPER), METHODS, seeds)
+    print_table([(5, 30, 20), (10, 30, 20)], ("greedy",), 10 * seeds)  # the cells where it is furthest from the paper
+
+
+def print_table(cells: list[tuple[int, int, int]], methods: tuple[str, ...], seeds: int) -> None:
+    print(f"\n| scale | n | types | seeds | {' | '.join(methods)} |")
+    print("| --- " * (4 + len(methods)) + "|")
+    for scale, attributes, types in cells:
         studies = [synthetic_study(attributes, types, scale, seed) for seed in range(seeds)]
         solved = [(study, share_by("search", study)) for study in studies]
-        cells = [
-            beside_paper([max(100 * (1 - share_by(method, study) / optimum), 0) for study, optimum in solved], figure)
-            for method, figure in zip(METHODS, figures, strict=True)
+        figures = dict(zip(METHODS, PAPER[scale, attributes, types], strict=True))
+        means = [
+            beside_paper([max(100 * (1 - share_by(name, study) / best), 0) for study, best in solved], figures[name])
+            for name in methods
         ]
-        print(f"| {scale} | {attributes} | {types} | {' | '.join(cells)} |", flush=True)
+        print(f"| {scale} | {attributes} | {types} | {seeds} | {' | '.join(means)} |", flush=True)
 
 
 if __name__ == "__main__":

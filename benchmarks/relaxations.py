@@ -4,7 +4,7 @@ import robust
 from benchmarks.sampling import beside_paper, share_by, synthetic_study
 
 PAPER = {10: (4.84, 3.46, 2.28), 20: (17.80, 13.66, 9.46), 30: (29.57, 24.55, 17.99)}
-RPT_SEEDS = {10: 5, 20: 3, 30: 3}
+RPT_SEEDS = {10: 5, 20: 3, 30: 2}
 """P-RPT's relaxation takes up to a minute, the others a fraction of a second."""
 
 

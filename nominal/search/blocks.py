@@ -21,7 +21,7 @@ from nominal.search.sieve import LARGEST_FACTOR, Hurdle, Sieve, sift, write_surv
 from nominal.search.slices import Slice, is_over, leave_open, spend
 from nominal.search.vectors import copy, dot, move_towards
 
-KNOBS = np.array([0.4, 0.3, 0, 0, 0, 0, 0, 0, 0, 0])
+KNOBS = np.array([0.35, 0.3, 5, 256, 1e5, 0, 0, 0, 0, 0])
 
 
 def attribute_order(problem: Problem) -> Ints:
@@ -55,7 +55,7 @@ class Blocks(NamedTuple):
         budgets[:], weights[:] = 0 if model.joint else model.budget, model.weights
         mixes = np.tile(1 / counts.repeat(counts), (len(budgets), 1))
         pending, (scratch, *shelf) = np.zeros((model.products, len(model.margins))), aligned(4, len(model.weights))
-        ascent, sieve = Ascent.for_model(model), Sieve.for_model(model)
+        ascent, sieve = Ascent.for_model(model), Sieve.for_model(model, int(KNOBS[2]))
         return cls(prefix, ascent, sieve, budgets, weights, mixes, pending, Shelf(*shelf), scratch, KNOBS)
 
     def root(self) -> Floats:
@@ -143,9 +143,9 @@ def _visit(model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest, work:
         bound = _bound(model, blocks, depth, first, harvest.cutoff)
         if bound <= harvest.cutoff:
             return False
-    if product == model.products - 1 and first == blocks.sieve.edges[0]:
-        _sift_block(model, scorer, blocks, harvest, work, depth)
-        return False
+    for stage in range(len(blocks.sieve.lanes) if product == model.products - 1 else 0):
+        if first == blocks.sieve.edges[stage] and _sift_block(model, scorer, blocks, harvest, work, depth, stage):
+            return False
     lowest = first_level(model, blocks.prefix.design, depth)
     for level in range(model.starts[first], model.starts[first + 1]):
         allowed = level >= lowest
@@ -211,25 +211,27 @@ def _adapt_attack(model: Model, scorer: Scorer, blocks: Blocks, depth: int, firs
 
 
 @inlined
-def _sift_block(model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest, work: Slice, depth: int) -> None:
+def _sift_block(model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest, work: Slice, depth: int, stage: int) -> bool:
     design, attributes = blocks.prefix.design, len(model.starts) - 1
-    count, tried = sift(blocks.sieve, model.types, _load_sieve(model, blocks, depth, harvest.cutoff))
+    count, tried = sift(blocks.sieve, model.types, _load_sieve(model, blocks, depth, stage, harvest.cutoff), stage, int(blocks.knobs[3]), int(blocks.knobs[4]))
     for survivor in range(count):
-        write_survivor(blocks.sieve, survivor, design[len(design) - attributes :])
+        write_survivor(blocks.sieve, survivor, stage, design[len(design) - attributes :])
         offer(model, scorer, harvest, design, harvest.cutoff)
     spend(work, 0, tried * (10 + model.types) + count * len(model.weights) * len(design) * (2 + model.reach) // 8)
     work.tally[3] += 1
     work.tally[4] += tried
     work.tally[5] += count
+    work.tally[6] += count < 0
+    return count >= 0
 
 
 @inlined
-def _load_sieve(model: Model, blocks: Blocks, depth: int, cutoff: float) -> Hurdle:
+def _load_sieve(model: Model, blocks: Blocks, depth: int, stage: int, cutoff: float) -> Hurdle:
     """Hand the node to the sieve, with gains scaled to at most 1 and losses left out.
 
     At a margin m below the top t, a type whose shelf earns b gains at most (m - min(b)) / (t - min(b)) of t - b.
     """
-    ascent, sieve, values, first = blocks.ascent, blocks.sieve, blocks.shelf.values, blocks.sieve.edges[0]
+    ascent, sieve, values, first = blocks.ascent, blocks.sieve, blocks.shelf.values, blocks.sieve.edges[stage]
     for k in range(0, len(values), WIDTH):
         odds = exp(0.0 - load(ascent.fixed, k) - load(ascent.highest[first], k))
         store(blocks.scratch, k, where(odds < 1 / LARGEST_FACTOR, 0.0, odds))
@@ -237,7 +239,7 @@ def _load_sieve(model: Model, blocks: Blocks, depth: int, cutoff: float) -> Hurd
     for k in range(model.types):
         widest = max(widest, blocks.prefix.margins[depth] + ascent.top_margins[first] - values[k])
     for k in range(model.types):
-        sieve.odds[0, k] = min(blocks.scratch[k], LARGEST_FACTOR)
+        sieve.odds[stage, k] = min(blocks.scratch[k], LARGEST_FACTOR)
         sieve.gains[k] = max(ascent.gains[k], 0.0) / widest
     value = (cutoff - dot(blocks.weights[depth], values)) / widest
     gains_are_shares = widest > 1e-30 and dot(values, values) + dot(blocks.shelf.shares, blocks.shelf.shares) == 0

@@ -76,7 +76,7 @@ def choose_branch(model: Model, node: Node, relaxation: Relaxation, history: His
     margin_error = _margin_error(model, node, relaxation, history.chances)
     if max(error, margin_error) > max(knobs[0] * gap, knobs[5] * node.highs[model.types]):
         return _split(model, node, relaxation, row if error >= margin_error else model.types, knobs)
-    return _best_level(model, node, relaxation, history)
+    return _best_level(model, node, relaxation, history, gap)
 
 
 @inlined
@@ -112,19 +112,40 @@ def _split(model: Model, node: Node, relaxation: Relaxation, row: int, knobs) ->
         point = knobs[1]
     else:
         point = min(max(relaxation.activities[row], low + knobs[2] * (high - low)), high - knobs[2] * (high - low))
-    return Branch(len(node.allowed) + row, point, 1.0, 0.0)
+    return Branch(len(node.allowed) + row, point, 1.0, knobs[9])
 
 
 @inlined
-def _best_level(model: Model, node: Node, relaxation: Relaxation, history: History) -> Branch:
+def _best_level(model: Model, node: Node, relaxation: Relaxation, history: History, gap) -> Branch:
     chosen, highest = -1, -1.0
+    knobs, basis, pricing, extra = history.knobs, node.basis, relaxation.pricing, relaxation.regrets
+    for level in range(len(extra)):
+        extra[level] = 1e-30
+    for row, variable in enumerate(basis.basics):
+        if variable < len(extra):
+            f = node.mix[variable]
+            if knobs[8] == 0:
+                e = pricing.norms[row] ** -knobs[6]
+            else:
+                # curvature estimate
+                soft = 1e-30
+                for slot in range(basis.size[0]):
+                    t = basis.tableau[slot, row]
+                    v = basis.slots[slot]
+                    if v < len(extra):
+                        soft += abs(t) * min(abs(t), knobs[10]) / (abs(pricing.prices[slot]) + knobs[8] * gap)
+                    else:
+                        soft += t * t / (abs(pricing.prices[slot]) * knobs[11] + 1e-3 * gap)
+                e = soft ** -knobs[6]
+            extra[variable - 1] = extra[variable] = e
     for attribute in range(len(model.starts) - 1):
         choices = choices_left(model, node, attribute)
         for level in range(model.starts[attribute], model.starts[attribute + 1]):
             if choices > 1 and node.allowed[level]:
                 down = node.mix[level] * _pseudocost(history, 2 * level)
                 up = (1 - node.mix[level]) * _pseudocost(history, 2 * level + 1)
-                score = (down + 1e-9) * (up + 1e-9)
+                f = node.mix[level]
+                score = ((down + 1e-9) * (up + 1e-9)) ** knobs[7] * (f * (1 - f) + 1e-9) ** (1 - knobs[7]) * extra[level]
                 if score > highest or chosen < 0:
                     chosen, highest = level, score
                 if choices == 2:

@@ -10,7 +10,7 @@ from nominal.search.blocks import Blocks, attribute_order, search_blocks
 from nominal.search.lanes import aligned
 from nominal.search.model import Threat, build_model
 from nominal.search.scoring import Harvest, Scorer
-from nominal.search.sieve import BLOCK_SIZE
+from nominal.search.sieve import MOST_SURVIVORS
 from nominal.search.slices import BATCH, Slice
 from nominal.search.tabu import Walker, wander
 from nominal.search.tree import Tree, search_tree
@@ -49,7 +49,7 @@ class Searcher:
         self._scorer, self._walker = Scorer.for_model(model), Walker.for_model(model)
         self._state: Any = Tree.for_model(model) if form == "tree" else Blocks.for_model(model)
         self._search: Any = search_tree if form == "tree" else search_blocks
-        self._designs = np.empty((BLOCK_SIZE + BATCH, len(self._walker.design)), dtype=np.int64)
+        self._designs = np.empty((MOST_SURVIVORS + BATCH, len(self._walker.design)), dtype=np.int64)
         self._values = np.empty(len(self._designs))
         self.stats = np.zeros(8, dtype=np.int64)
 
@@ -78,7 +78,7 @@ class Searcher:
         scoring = length * (2 + model.reach) * (4 if model.coupled else 1) // 8
         per_step = 100 + len(model.weights) * (model.products * len(model.margins) + scoring)
         steps = int(np.clip(effort // per_step, 2 * length, 6 * length))
-        walks = int(np.clip(effort // (per_step * steps), 1, BLOCK_SIZE))
+        walks = int(np.clip(effort // (per_step * steps), 1, MOST_SURVIVORS))
         wander(model, self._scorer, self._walker, harvest, seed, walks, steps)
         return walks * steps * per_step
 

@@ -22,7 +22,7 @@ from nominal.search.slices import Slice, is_over, leave_open, spend
 from nominal.search.vectors import copy
 
 _STACK_DEPTH = 128
-KNOBS = np.array([0.1, -4, 0.2, 0.4, 1, 1e-5, 0, 0, 0, 0, 0, 0])
+KNOBS = np.array([0.1, -4, 0.2, 0.4, 1, 1e-5, 0, 1, 0, 0, 1, 1,0,0,0,0,0])
 
 
 class Tree(NamedTuple):

@@ -1,0 +1,1 @@
+"""The product beside its peers and its targets. Run `python -m benchmarks`."""

@@ -1,0 +1,1 @@
+"""Open ways to solve the same problems, which share no code with the search."""

@@ -1,0 +1,93 @@
+"""The real studies in ../shared: the immigrant study at two sizes, profit, and product lines."""
+
+import copy
+import json
+import tempfile
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import robust
+from benchmarks.harness import print_memory, print_table, timed_solve
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+
+def reference_studies() -> dict[str, dict]:
+    lines = (SHARED / "reference/real.jsonl").read_text(encoding="utf-8").replace('"data/', f'"{SHARED}/data/')
+    return {line["name"]: line["study"] for line in map(json.loads, lines.splitlines())}
+
+
+def write_tenfold(study: dict, folder: Path) -> None:
+    """Simulated respondents: ten for each real one, scattered by a fifth of that one's posterior deviations."""
+    partworths, deviations = (
+        pd.concat([pd.read_csv(path).drop(columns="id")] * 10, ignore_index=True)
+        for path in (study["market"]["partworths"], study["uncertainty"]["deviations"])
+    )
+    partworths += 0.2 * deviations * np.random.default_rng(0).standard_normal(deviations.shape)
+    partworths.round(4).to_csv(folder / "partworths.csv", index=False)
+    deviations.to_csv(folder / "deviations.csv", index=False)
+
+
+def tenfold(study: dict, folder: Path) -> dict:
+    larger = copy.deepcopy(study)
+    larger["market"]["partworths"] = str(folder / "partworths.csv")
+    if uncertainty := larger.get("uncertainty"):
+        uncertainty["deviations"] = str(folder / "deviations.csv")
+        uncertainty["budget"] *= 10 if uncertainty["set"] == "joint" else 1
+    return larger
+
+
+def time_and_memory(study: dict) -> tuple[float, float]:
+    result, seconds = timed_solve(study)
+    if result.status != "optimal":
+        raise AssertionError(f"the solve ended as {result.status}")
+    tracemalloc.start()
+    robust.solve(study, progress=False)
+    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    return seconds, megabytes
+
+
+def with_margins(study: dict) -> dict:
+    """Simulated margins: a level costs what the average customer values it at, so the richest design earns little."""
+    table = pd.read_csv(study["market"]["partworths"])
+    margins: dict[str, dict[str, float]] = {}
+    for column in table.filter(like=": "):
+        attribute, level = column.split(": ", 1)
+        margins.setdefault(attribute, {})[level] = -10 * float(table[column].mean())
+    base = -1.1 * sum(min(levels.values()) for levels in margins.values())
+    return {**study, "objective": {"kind": "profit", "base_margin": base, "margins": margins}}
+
+
+def outcome(name: str, study: dict, limit: int) -> list:
+    result, seconds = timed_solve({**study, "solver": {"time_limit": limit}})
+    return [name, limit, result.status, seconds, f"{result.objective:.4f}", f"{result.bound:.4f}"]
+
+
+def main() -> None:
+    if not SHARED.is_dir():
+        print("Skipped: the real studies in ../shared are absent.")
+        return
+    studies = reference_studies()
+    with tempfile.TemporaryDirectory() as folder:
+        write_tenfold(studies["immigrant hb product 1"], Path(folder))
+        rows = []
+        for name, study in studies.items():
+            if name.startswith("immigrant hb"):
+                small, large = time_and_memory(study), time_and_memory(tenfold(study, Path(folder)))
+                rows.append([name, small[0], large[0], large[0] / small[0], small[1], large[1], large[1] / small[1]])
+    print_table(["study", "seconds", "tenfold", "ratio", "MB allocated", "tenfold", "ratio"], rows)
+
+    rows = [outcome(name, study, 5) for name, study in studies.items() if name.startswith("immigrant lc5")]
+    for name, study in studies.items():
+        if name.endswith(("nominal", "lc5 joint 10", "joint 1000")):
+            rows.append(outcome(f"{name}, profit", with_margins(study), 10))
+    for name, products, limit in (("lc5", 2, 10), ("lc5", 3, 10), ("hb", 2, 60), ("lc5", 5, 10), ("hb", 4, 10)):
+        line = {**studies[f"bank {name} nominal"], "products": products}
+        rows.append(outcome(f"bank {name}, {products} products", line, limit))
+        rows.append(outcome(f"bank {name}, {products} products, profit", with_margins(line), limit))
+    print_table(["study", "limit (s)", "status", "seconds", "objective", "bound"], rows)
+    print_memory()

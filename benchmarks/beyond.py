@@ -17,7 +17,14 @@ def measure(kind: str, n: int, types: int, limit: int, seeds: int) -> list:
     sections = {"uncertainty": {"set": kind, "budget_per_type": 3, "relative": 0.2}, "solver": {"time_limit": limit}}
     runs = [timed_solve(synthetic(n, types, 5, seed, **sections)) for seed in range(seeds)]
     cells = [f"{seconds:.1f}" if result.status == "optimal" else f"gap {result.gap:.1%}" for result, seconds in runs]
-    return [kind, n, types, limit, f"{sum(result.status == 'optimal' for result, _ in runs)} of {seeds}", ", ".join(cells)]
+    return [
+        kind,
+        n,
+        types,
+        limit,
+        f"{sum(result.status == 'optimal' for result, _ in runs)} of {seeds}",
+        ", ".join(cells),
+    ]
 
 
 def main() -> None:

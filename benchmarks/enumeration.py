@@ -2,17 +2,17 @@
 
 import numpy as np
 
-import robust
 from benchmarks.harness import print_table, print_target, synthetic, timed, timed_solve
 from benchmarks.peers.enumeration import enumerate_designs
 from benchmarks.robust_cells import CELLS, cell_study
+from robust.studies.model import load_study
 from robust.studies.prepare import prepare
 from separation.exact import worst_case
 
 
 def compare(study: dict) -> tuple[float, float, int]:
     result, ours = timed_solve(study)
-    task = prepare(robust.Study.model_validate(study)).task
+    task = prepare(load_study(study)).task
 
     def separate(design: np.ndarray) -> tuple[float, np.ndarray]:
         worst = worst_case(task.problem, task.uncertainty, tuple(design.tolist()))

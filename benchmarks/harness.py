@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import robust
 from robust.methods import warm_up
+from robust.studies.model import load_study
 from robust.studies.prepare import prepare
 
 Outcome = TypeVar("Outcome")
@@ -25,7 +26,7 @@ def timed(work: Callable[[], Outcome]) -> tuple[Outcome, float]:
 
 def timed_solve(study: dict[str, Any]) -> tuple[robust.Result, float]:
     """The wall time of `robust.solve` once compiled: validation, set-up, heuristics, the nominal solve and the proof."""
-    warm_up(prepare(robust.Study.model_validate(study)))
+    warm_up(prepare(load_study(study)))
     return timed(lambda: robust.solve(study, progress=False))
 
 

@@ -19,7 +19,10 @@ def main(seeds: range = range(20)) -> None:
     print("Mean (longest) seconds\n")
     print_table(
         ["scale", "types", *(f"n = {n}" for n in SIZES)],
-        ([*cell, *(f"{np.mean(seconds[*cell, n]):.3f} ({max(seconds[*cell, n]):.2f})" for n in SIZES)] for cell in cells),
+        (
+            [*cell, *(f"{np.mean(seconds[*cell, n]):.3f} ({max(seconds[*cell, n]):.2f})" for n in SIZES)]
+            for cell in cells
+        ),
     )
     times = np.concatenate(list(seconds.values()))
     print_target("All proven", f"{proven} of {len(times)}", proven == len(times))

@@ -43,7 +43,9 @@ def main(seeds: range = range(20)) -> None:
         )
         proven = sum(result.status == "optimal" for cell in runs for result, _ in cell)
         print_target("All proven", f"{proven} of {times.size}", proven == times.size)
-        print_target(f"Mean at most {target} s", f"{times.mean():.3f} s, longest {times.max():.2f} s", times.mean() <= target)
+        print_target(
+            f"Mean at most {target} s", f"{times.mean():.3f} s, longest {times.max():.2f} s", times.mean() <= target
+        )
         print_target("No negative RI", f"lowest {ri.min():.2g}", ri.min() >= 0)
         print()
     print_memory()

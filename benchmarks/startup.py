@@ -17,7 +17,9 @@ def main() -> None:
         def seconds_of(*arguments: object) -> float:
             command = [sys.executable, "-m", "robust", *map(str, arguments)]
             environment = os.environ | {"NUMBA_CACHE_DIR": folder, "PYTHONPATH": str(EXAMPLE.parents[1])}
-            return timed(lambda: subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True))[1]
+            return timed(lambda: subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True))[
+                1
+            ]
 
         sweep = seconds_of("sweep", EXAMPLE, "--out", "out")
         solve = max(seconds_of("solve", EXAMPLE) for _ in range(3))

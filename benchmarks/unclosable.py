@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-import robust
 from benchmarks.harness import print_memory, print_table, timed_solve
+from robust.studies.model import load_study
 from robust.studies.prepare import prepare
 from separation.exact import worst_case
 
@@ -40,7 +40,7 @@ def nominal_optima(task) -> list[tuple[int, ...]]:
 
 def coordinate_ascent(study: dict) -> float:
     """The best of the nominal local optima, of which the most promising ascend further on the exact worst case."""
-    task = prepare(robust.Study.model_validate(study)).task
+    task = prepare(load_study(study)).task
 
     def value(design: tuple[int, ...]) -> float:
         return worst_case(task.problem, task.uncertainty, design).value

@@ -38,17 +38,22 @@ _SMALL_SPACE = 10**7
 
 
 def choose_form(task: Task) -> Form:
-    """The tree needs few types, one product and a worst case that is a sum over types, and pays only in large spaces."""
+    """The tree takes one product and a worst case that is a sum over types.
+
+    The cost of blocks doubles with each binary attribute, and that of the tree with about every four types.
+    """
     problem = task.problem
-    rows = problem.market.types + len(problem.space.rule_limits)
+    rows = problem.market.types + len(problem.space.rule_limits) / 4
     suits_tree = problem.products == 1 and not task.uncertainty.needs_cuts and rows <= 100 and problem.ceiling() > 0
-    return "tree" if suits_tree and problem.space.size > _SMALL_SPACE else "blocks"
+    return "tree" if suits_tree and math.log2(problem.space.size) > 24 + rows / 4 else "blocks"
 
 
 class Explorer(Searcher):
     def __init__(self, task: Task, form: Form | None = None) -> None:
         uncertainty = task.uncertainty
-        threat = Threat(uncertainty.deviations, uncertainty.budget, uncertainty.kind == "joint", uncertainty.weight_shift)
+        threat = Threat(
+            uncertainty.deviations, uncertainty.budget, uncertainty.kind == "joint", uncertainty.weight_shift
+        )
         super().__init__(task.problem, threat, form or choose_form(task))
 
 

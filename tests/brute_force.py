@@ -3,6 +3,9 @@
 import itertools
 import math
 
+import numpy as np
+from scipy.special import expit
+
 
 def logistic(utility):
     return 1 / (1 + math.exp(-utility)) if utility > 0 else math.exp(utility) / (1 + math.exp(utility))
@@ -95,3 +98,32 @@ def best_values(task):
     scores = [worst_score(task.problem, task.uncertainty, design) for design in all_designs(task.problem)]
     floor = task.problem.objective.min_share
     return sorted((value for value, share in scores if share >= floor), reverse=True)[: task.top]
+
+
+def values_in_bulk(task):
+    """The values of all single products that meet the rules and the floor, best first, for some thousands of them."""
+    problem, uncertainty = task.problem, task.uncertainty
+    market, space, objective = problem.market, problem.space, problem.objective
+    columns = np.array(list(itertools.product(*map(range, space.level_counts))))
+    columns += np.cumsum(space.level_counts) - space.level_counts
+    columns = columns[(space.rule_rows[:, columns].sum(axis=2) <= space.rule_limits[:, None] + 1e-9).all(axis=0)]
+    utilities = market.intercepts[:, None] + market.partworths[:, columns].sum(axis=2)
+    deviations = -np.sort(-uncertainty.deviations[:, np.pad(columns, ((0, 0), (0, 1)), constant_values=-1)], axis=2)
+
+    def chances(budget):
+        return expit(utilities - deviations @ np.clip(budget - np.arange(deviations.shape[2]), 0, 1))
+
+    if uncertainty.kind == "joint":
+        lowest = np.zeros((int(uncertainty.budget) + 1, len(columns)))
+        tables = [chances(budget) for budget in range(min(deviations.shape[2] + 1, len(lowest)))]
+        for k, weight in enumerate(market.weights):
+            before, lowest = lowest, lowest + weight * tables[0][k]
+            for spent, table in enumerate(tables[1:], start=1):
+                lowest[spent:] = np.minimum(lowest[spent:], before[:-spent] + weight * table[k])
+        sold = lowest[-1]
+    else:
+        sold = market.weights @ chances(uncertainty.budget)
+    margins = objective.base_margin + objective.margins[columns].sum(axis=1)
+    unsold = market.weights[:, None] * expit(-utilities)
+    values = np.minimum(margins * sold, margins * (market.weights @ chances(0))) + objective.existing_values @ unsold
+    return np.sort(values[sold + objective.existing_shares @ unsold >= objective.min_share])[::-1]

@@ -48,7 +48,13 @@ def loss(ranked: Floats, budgets: Floats, k: int) -> Lanes:
 
 @routine
 def allocate(
-    adversary: Adversary, budget: float, ranked: Floats, utilities: Floats, weights: Floats, sharpness: float, out: Floats
+    adversary: Adversary,
+    budget: float,
+    ranked: Floats,
+    utilities: Floats,
+    weights: Floats,
+    sharpness: float,
+    out: Floats,
 ) -> None:
     """Spread the joint budget by putting a price on it. A sharpness below 1 suits utilities that are only a guess."""
     outcomes = adversary.outcomes

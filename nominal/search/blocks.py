@@ -16,12 +16,14 @@ from nominal.search.lanes import SINGLE_WIDTH, WIDTH, aligned, load, store, wher
 from nominal.search.logistic import exp, sigmoid
 from nominal.search.model import Model
 from nominal.search.prefix import Prefix, extend, first_level, shelf_of
-from nominal.search.scoring import Harvest, Scorer, Shelf, margin_slope, offer, shelve
-from nominal.search.sieve import LARGEST_FACTOR, Hurdle, Sieve, sift, write_survivor
+from nominal.search.scoring import Harvest, Scorer, Shelf, margin_slope, offer, scoring_effort, shelve
+from nominal.search.sieve import LARGEST_FACTOR, VECTOR_EFFORT, Hurdle, Sieve, sift, write_survivor
 from nominal.search.slices import Slice, is_over, leave_open, spend
 from nominal.search.vectors import copy, dot, move_towards
 
-KNOBS = np.array([0.35, 0.3, 5, 256, 1e5, 0, 0, 0, 0, 0])
+# The attack is aimed between the fractional design and each type's favourite, through a flattened sigmoid.
+_AIM = 0.3
+_SHARPNESS = 0.35
 
 
 def attribute_order(problem: Problem) -> Ints:
@@ -46,7 +48,6 @@ class Blocks(NamedTuple):
     pending: Floats
     shelf: Shelf
     scratch: Floats
-    knobs: Floats
 
     @classmethod
     def for_model(cls, model: Model) -> Self:
@@ -55,8 +56,8 @@ class Blocks(NamedTuple):
         budgets[:], weights[:] = 0 if model.joint else model.budget, model.weights
         mixes = np.tile(1 / counts.repeat(counts), (len(budgets), 1))
         pending, (scratch, *shelf) = np.zeros((model.products, len(model.margins))), aligned(4, len(model.weights))
-        ascent, sieve = Ascent.for_model(model), Sieve.for_model(model, int(KNOBS[2]))
-        return cls(prefix, ascent, sieve, budgets, weights, mixes, pending, Shelf(*shelf), scratch, KNOBS)
+        ascent, sieve = Ascent.for_model(model), Sieve.for_model(model)
+        return cls(prefix, ascent, sieve, budgets, weights, mixes, pending, Shelf(*shelf), scratch)
 
     def root(self) -> Floats:
         """A subtree is the levels fixed so far, and -1 for the rest."""
@@ -130,12 +131,14 @@ def _inherit(model: Model, blocks: Blocks, depth: int) -> None:
 
 
 @inlined
-def _visit(model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest, work: Slice, depth: int, known: float) -> bool:
+def _visit(
+    model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest, work: Slice, depth: int, known: float
+) -> bool:
     """Bound the node, and then sift its block or list its children. Says whether there are children."""
     attributes = len(model.starts) - 1
     product = min(depth // attributes, model.products - 1)
     first = depth - product * attributes
-    spend(work, 1, 200 + len(model.weights) * (8 + 3 * model.reach + len(model.margins) - model.starts[first]) // 2)
+    spend(work, 1, 500 + len(model.weights) * (10 + 3 * model.reach + len(model.margins) - model.starts[first]))
     _stock_shelf(model, blocks, product)
     for attempt in range(1 + model.coupled):
         if attempt > 0:
@@ -144,7 +147,9 @@ def _visit(model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest, work:
         if bound <= harvest.cutoff:
             return False
     for stage in range(len(blocks.sieve.lanes) if product == model.products - 1 else 0):
-        if first == blocks.sieve.edges[stage] and _sift_block(model, scorer, blocks, harvest, work, depth, stage):
+        if first == blocks.sieve.stages.edges[stage] and _sift_block(
+            model, scorer, blocks, harvest, work, depth, stage
+        ):
             return False
     lowest = first_level(model, blocks.prefix.design, depth)
     for level in range(model.starts[first], model.starts[first + 1]):
@@ -196,13 +201,12 @@ def _bound(model: Model, blocks: Blocks, depth: int, first: int, cutoff: float) 
 
 @inlined
 def _adapt_attack(model: Model, scorer: Scorer, blocks: Blocks, depth: int, first: int) -> None:
-    """Aim the attack at the fractional design."""
     utilities, ranked, budgets = blocks.scratch, blocks.prefix.ranked[depth], blocks.budgets[depth]
     for k in range(0, len(utilities), WIDTH):
-        drift = load(blocks.ascent.drift, k)
-        store(utilities, k, load(blocks.prefix.utilities[depth], k) + drift + blocks.knobs[1] * (load(blocks.ascent.highest[first], k) - drift))
+        added = (1 - _AIM) * load(blocks.ascent.drift, k) + _AIM * load(blocks.ascent.highest[first], k)
+        store(utilities, k, load(blocks.prefix.utilities[depth], k) + added)
     if model.joint:
-        allocate(scorer.adversary, model.budget, ranked, utilities, blocks.weights[depth], blocks.knobs[0], budgets)
+        allocate(scorer.adversary, model.budget, ranked, utilities, blocks.weights[depth], _SHARPNESS, budgets)
     if model.weight_shift > 0:
         for k in range(0, len(utilities), WIDTH):
             store(utilities, k, sigmoid(0.1 * (load(utilities, k) - loss(ranked, budgets, k))))
@@ -211,17 +215,16 @@ def _adapt_attack(model: Model, scorer: Scorer, blocks: Blocks, depth: int, firs
 
 
 @inlined
-def _sift_block(model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest, work: Slice, depth: int, stage: int) -> bool:
+def _sift_block(
+    model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest, work: Slice, depth: int, stage: int
+) -> bool:
+    """Offer the survivors. Says False if there are too many; a deeper node knows more deviations, and tries again."""
     design, attributes = blocks.prefix.design, len(model.starts) - 1
-    count, tried = sift(blocks.sieve, model.types, _load_sieve(model, blocks, depth, stage, harvest.cutoff), stage, int(blocks.knobs[3]), int(blocks.knobs[4]))
+    count, tried = sift(blocks.sieve, model.types, _load_sieve(model, blocks, depth, stage, harvest.cutoff), stage)
     for survivor in range(count):
         write_survivor(blocks.sieve, survivor, stage, design[len(design) - attributes :])
         offer(model, scorer, harvest, design, harvest.cutoff)
-    spend(work, 0, tried * (10 + model.types) + count * len(model.weights) * len(design) * (2 + model.reach) // 8)
-    work.tally[3] += 1
-    work.tally[4] += tried
-    work.tally[5] += count
-    work.tally[6] += count < 0
+    spend(work, 0, tried * (VECTOR_EFFORT + model.types) + max(count, 0) * scoring_effort(model))
     return count >= 0
 
 
@@ -231,7 +234,7 @@ def _load_sieve(model: Model, blocks: Blocks, depth: int, stage: int, cutoff: fl
 
     At a margin m below the top t, a type whose shelf earns b gains at most (m - min(b)) / (t - min(b)) of t - b.
     """
-    ascent, sieve, values, first = blocks.ascent, blocks.sieve, blocks.shelf.values, blocks.sieve.edges[stage]
+    ascent, sieve, values, first = blocks.ascent, blocks.sieve, blocks.shelf.values, blocks.sieve.stages.edges[stage]
     for k in range(0, len(values), WIDTH):
         odds = exp(0.0 - load(ascent.fixed, k) - load(ascent.highest[first], k))
         store(blocks.scratch, k, where(odds < 1 / LARGEST_FACTOR, 0.0, odds))

@@ -20,26 +20,26 @@ def set_envelope(
     curves: Curves, variable: int, gain: float, low: float, at_low: float, high: float, at_high: float, top: float
 ) -> None:
     """A chord from `low` to the grid point where the envelope touches, the grid up to `high`, then flat up to `top`."""
-    points, slopes = curves.points[variable], curves.slopes[variable]
+    points, heights, slopes = curves.points[variable], curves.heights[variable], curves.slopes[variable]
     start = 2
     while _POINTS[start] < high - 1e-6 and (
         _POINTS[start] <= low + 1e-6 or _VALUES[start] - at_low < (_POINTS[start] - low) * _SLOPES[start]
     ):
         start += 1
     first = last = start - 1
-    points[first], slopes[first - 1], value = low, np.inf, at_low
+    points[first], heights[first], slopes[first - 1] = low, gain * at_low, np.inf
     while _POINTS[last + 1] < high - 1e-6:
         last += 1
-        points[last], slopes[last], value = _POINTS[last], gain * _SLOPES[last], _VALUES[last]
+        points[last], heights[last], slopes[last] = _POINTS[last], gain * _VALUES[last], gain * _SLOPES[last]
     if last > first:
         slopes[first] = gain * (_VALUES[start] - at_low) / (_POINTS[start] - low)
-    closing = gain * (at_high - value) / max(high - points[last], 1e-12)
+    closing = (gain * at_high - heights[last]) / max(high - points[last], 1e-12)
     slopes[last] = min(closing, slopes[last - 1])
     last += 1
-    points[last] = high
+    points[last], heights[last] = high, gain * at_high
     if top > high:
         slopes[last] = 0.0
         last += 1
-        points[last] = top
+        points[last], heights[last] = top, gain * at_high
     slopes[last] = -np.inf
     curves.first[variable], curves.last[variable] = first, last

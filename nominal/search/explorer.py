@@ -51,7 +51,6 @@ class Searcher:
         self._search: Any = search_tree if form == "tree" else search_blocks
         self._designs = np.empty((MOST_SURVIVORS + BATCH, len(self._walker.design)), dtype=np.int64)
         self._values = np.empty(len(self._designs))
-        self.stats = np.zeros(8, dtype=np.int64)
 
     def root(self) -> Floats:
         """The subtree that holds every design."""
@@ -64,23 +63,13 @@ class Searcher:
         harvest = Harvest(assignment.cutoff, record, cuts[0], cuts[1], self._designs, self._values, count)
         given = np.array(assignment.subtrees)  # a read-only array would compile the kernel a second time
         if len(given) == 0:
-            effort = self._wander(harvest, assignment.seed, assignment.effort)
+            effort = wander(self._model, self._scorer, self._walker, harvest, assignment.seed, assignment.effort)
             return Findings(given, self._candidates(harvest), 0, effort)
         left_open = np.empty((len(given) + self._state.most_left_open(), given.shape[1]))
-        work = Slice(given, assignment.effort, left_open, np.zeros(8, dtype=np.int64))
+        work = Slice(given, assignment.effort, left_open, np.zeros(3, dtype=np.int64))
         self._search(self._model, self._scorer, self._state, harvest, work)
-        self.stats += work.tally
-        still_open, nodes, effort = work.tally.tolist()[:3]
+        still_open, nodes, effort = work.tally.tolist()
         return Findings(left_open[:still_open], self._candidates(harvest), nodes, effort)
-
-    def _wander(self, harvest: Harvest, seed: int, effort: int) -> int:
-        model, length = self._model, len(self._walker.design)
-        scoring = length * (2 + model.reach) * (4 if model.coupled else 1) // 8
-        per_step = 100 + len(model.weights) * (model.products * len(model.margins) + scoring)
-        steps = int(np.clip(effort // per_step, 2 * length, 6 * length))
-        walks = int(np.clip(effort // (per_step * steps), 1, MOST_SURVIVORS))
-        wander(model, self._scorer, self._walker, harvest, seed, walks, steps)
-        return walks * steps * per_step
 
     def _candidates(self, harvest: Harvest) -> list[tuple[Design, float]]:
         count, model = harvest.count[0], self._model

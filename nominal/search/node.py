@@ -11,8 +11,6 @@ from nominal.search.model import Model
 from nominal.search.simplex import Basis
 from nominal.search.vectors import copy
 
-_ROUNDING = 1e-9
-
 
 class Rows(NamedTuple):
     """Linear forms of the design: the types' utilities, the margin, the rules, and then the choice rows.
@@ -20,6 +18,7 @@ class Rows(NamedTuple):
     `forms` has a line per level, and a last one for the constants. An attribute's first level is implied by the others,
     so with three or more a choice row keeps their sum within 1; `choice_rows` holds its number, or -1.
     `plain_forms` are the forms before any deviation, and `leeway` is how far below its form a row's value can lie.
+    `rounding` covers the error in summing a form, and `maxima` are the most that the forms reach in the node at hand.
     """
 
     count: int
@@ -27,6 +26,7 @@ class Rows(NamedTuple):
     plain_forms: Floats
     limits: Floats
     leeway: Floats
+    rounding: Floats
     choice_rows: Ints
     maxima: Floats
 
@@ -38,31 +38,33 @@ class Rows(NamedTuple):
         choice_rows = np.where(counts > 2, first_choice + np.cumsum(counts > 2) - 1, -1)
         count = first_choice + int((counts > 2).sum())
         forms, plain = aligned(2, len(model.margins) + 1, padded(count))
-        limits, leeway, maxima = aligned(3, padded(count))
+        limits, leeway, rounding, maxima = aligned(4, padded(count))
         plain[:-1, :types], plain[-1, :types] = model.partworths[:, :types], model.intercepts[:types]
         plain[:-1, types], plain[-1, types] = model.margins, model.base_margin
         plain[:-1, types + 1 : first_choice] = model.rule_rows.T / scales
         for attribute in np.flatnonzero(counts > 2):
             plain[model.starts[attribute] + 1 : model.starts[attribute + 1], choice_rows[attribute]] = 1
         forms[:], limits[:] = plain, np.inf
-        limits[types + 1 : first_choice] = model.rule_limits / scales + _ROUNDING
+        limits[types + 1 : first_choice] = model.rule_limits / scales
         largest = np.sort(np.maximum.reduceat(model.deviations, model.starts), axis=0)[::-1]
         leeway[:types] = largest[: model.reach, :types].sum(axis=0)
-        return cls(count, forms, plain, limits, leeway, choice_rows, maxima)
+        rounding[:] = 1e-13 * (np.abs(plain).sum(axis=0) + leeway)
+        return cls(count, forms, plain, limits, leeway, rounding, choice_rows, maxima)
 
 
 class Node(NamedTuple):
     """The levels still `allowed`, and an interval for each row; for a type, that of its worst-case utility.
 
     All arrays are views of `memory`, so that one copy saves a node, and its start is all that a subtree needs.
-    `origin` holds the parent's bound, and the branch that led here with the distance that it moved.
+    `bound`, `mix` (the fractional design), `patterns` and `basis` are inherited from the parent.
     """
 
     memory: Floats
     allowed: Floats
     lows: Floats
     highs: Floats
-    origin: Floats
+    bound: Floats
+    branch: Floats
     mix: Floats
     patterns: Floats
     basis: Basis
@@ -71,20 +73,50 @@ class Node(NamedTuple):
     def for_model(cls, model: Model, rows: Rows) -> Self:
         levels, attributes, width = len(model.margins), len(model.starts) - 1, len(rows.limits)
         slots, patterns = levels - attributes + 1, (attributes + 1) * (model.reach > 0)
-        sizes = [levels, width, width, 3, levels, patterns * len(model.weights)]
+        sizes = [levels, width, width, 1, 3, levels, patterns * len(model.weights)]
         sizes += [1, rows.count, slots, levels + width, width, slots, slots * width]
         memory = aligned(sum(map(padded, sizes)))
         offsets = np.cumsum([0, *map(padded, sizes)])
-        parts = [memory[offset : offset + size] for offset, size in zip(offsets, sizes, strict=False)]
-        size, basics, slot_variables, places = (part.view(np.int64) for part in parts[6:10])
-        basis = Basis(size, basics, slot_variables, places, parts[10], parts[11], parts[12].reshape(slots, width))
-        return cls(memory, *parts[:5], parts[5].reshape(patterns, len(model.weights)), basis)
+        parts = (memory[offset : offset + size] for offset, size in zip(offsets, sizes, strict=False))
+        allowed, lows, highs, bound, branch, mix, fractions, *integers, row_values, slot_values, tableau = parts
+        size, basics, slot_variables, places = (part.view(np.int64) for part in integers)
+        basis = Basis(size, basics, slot_variables, places, row_values, slot_values, tableau.reshape(slots, width))
+        return cls(memory, allowed, lows, highs, bound, branch, mix, fractions.reshape(-1, len(model.weights)), basis)
+
+
+@inlined
+def set_branch(node: Node, variable: int, up: bool, point: float) -> None:
+    """Split a row's interval at the point, or tell a level, whose relaxed value is the point, from the others."""
+    node.branch[0], node.branch[1], node.branch[2] = variable, up, point
+
+
+@inlined
+def take_branch(model: Model, node: Node) -> None:
+    variable, up, point = int(node.branch[0]), node.branch[1] > 0, node.branch[2]
+    if variable >= len(node.allowed):
+        (node.lows if up else node.highs)[variable - len(node.allowed)] = point
+    elif up:
+        attribute = 0
+        while model.starts[attribute + 1] <= variable:
+            attribute += 1
+        for level in range(model.starts[attribute], model.starts[attribute + 1]):
+            node.allowed[level] = level == variable
+    else:
+        node.allowed[variable] = 0.0
 
 
 @inlined
 def save(node: Node, target: Floats) -> None:
     unused = (len(node.basis.tableau) - node.basis.size[0]) * len(node.lows)
     copy(target[: len(target) - unused], node.memory)
+
+
+@inlined
+def resume(model: Model, node: Node, saved: Floats) -> None:
+    """Become the second child of a saved node."""
+    copy(node.memory, saved)
+    node.branch[1] = 1 - node.branch[1]
+    take_branch(model, node)
 
 
 @inlined
@@ -99,13 +131,13 @@ def tighten(model: Model, rows: Rows, node: Node) -> bool:
                 lowest = minimum(load(rows.forms[level], k) + barred, lowest)
                 highest = maximum(load(rows.forms[level], k) - barred, highest)
             least, most = least + lowest, most + highest
-        low = maximum(load(node.lows, k), least - load(rows.leeway, k) - _ROUNDING)
-        high = minimum(load(node.highs, k), most + _ROUNDING)
+        least, most = least - load(rows.leeway, k) - load(rows.rounding, k), most + load(rows.rounding, k)
+        low, high = maximum(load(node.lows, k), least), minimum(load(node.highs, k), most)
         if bits(low > high):
             return False
         store(node.lows, k, low)
         store(node.highs, k, high)
-        store(rows.maxima, k, most + _ROUNDING)
+        store(rows.maxima, k, most)
     return True
 
 

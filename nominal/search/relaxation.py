@@ -1,11 +1,4 @@
-"""A node's linear relaxation, which proposes multipliers, and the Lagrangian bound that they give.
-
-For any multipliers mu, the value of every design in the node is at most
-
-    sum over rows of  max over the row's interval of (its term - mu z)  +  max over the node's designs of sum(mu form).
-
-Both parts have closed forms. A type's worst-case utility is at most its form, so there mu must not be negative.
-"""
+"""A node's linear relaxation: the sigmoids' concave envelopes, over fractional designs."""
 
 from typing import NamedTuple, Self
 
@@ -14,12 +7,12 @@ import numpy as np
 from nominal.arrays import Floats
 from nominal.compiled import inlined, routine
 from nominal.search.envelope import PLACES, set_envelope
-from nominal.search.lanes import WIDTH, aligned, load, maximum, minimum, padded, splat, store, total
+from nominal.search.lanes import WIDTH, aligned, load, padded, store
 from nominal.search.logistic import sigmoid
 from nominal.search.model import Model
 from nominal.search.node import Node, Rows, choices_left
 from nominal.search.simplex import Curves, Pricing, pivot, set_line
-from nominal.search.vectors import add_multiple, copy, dot, fill
+from nominal.search.vectors import add_multiple, copy
 
 
 class Relaxation(NamedTuple):
@@ -44,7 +37,7 @@ class Relaxation(NamedTuple):
     @classmethod
     def for_node(cls, node: Node) -> Self:
         levels, width = len(node.allowed), len(node.lows)
-        curves = Curves(*np.zeros((2, levels + width, PLACES)), *np.zeros((2, levels + width), dtype=np.int64))
+        curves = Curves(*np.zeros((3, levels + width, PLACES)), *np.zeros((2, levels + width), dtype=np.int64))
         pricing = Pricing(*aligned(5, padded(len(node.basis.slots))), *aligned(6, width))
         return cls(curves, pricing, *aligned(8, width), np.zeros(levels))
 
@@ -115,62 +108,6 @@ def refactor(model: Model, rows: Rows, node: Node, relaxation: Relaxation, warm:
                     largest, chosen = abs(basis.tableau[slot, row]), row
             if chosen >= 0:
                 pivot(basis, relaxation.pricing, chosen, slot)
-
-
-@routine
-def lagrangian(model: Model, rows: Rows, node: Node, relaxation: Relaxation) -> float:
-    """The bound for the simplex's multipliers, less the objective's constant."""
-    _read_multipliers(model, rows, node, relaxation)
-    multipliers, regrets = relaxation.multipliers, relaxation.regrets
-    bound = _best_terms(model, node, relaxation) + dot(multipliers, rows.forms[-1])
-    for attribute in range(len(model.starts) - 1):
-        best = -np.inf
-        for level in range(model.starts[attribute], model.starts[attribute + 1]):
-            regrets[level] = dot(multipliers, rows.forms[level]) if node.allowed[level] else -np.inf
-            best = max(best, regrets[level])
-        for level in range(model.starts[attribute], model.starts[attribute + 1]):
-            regrets[level] = best - regrets[level]
-        bound += best
-    return bound if bound == bound else np.inf
-
-
-@inlined
-def _read_multipliers(model: Model, rows: Rows, node: Node, relaxation: Relaxation) -> None:
-    basis, multipliers, levels = node.basis, relaxation.multipliers, len(node.allowed)
-    fill(multipliers, 0.0)
-    for row, variable in enumerate(basis.basics):
-        if variable >= levels:
-            multipliers[variable - levels] = relaxation.pricing.row_slopes[row]
-    for slot in range(basis.size[0]):
-        if basis.slots[slot] >= levels:
-            multipliers[basis.slots[slot] - levels] = -relaxation.pricing.prices[slot]
-    for row in range(model.types + 1 + len(model.rule_limits), rows.count):
-        multipliers[row] = 0.0  # one level per attribute is enforced exactly
-    if model.reach > 0:
-        for k in range(model.types):
-            multipliers[k] = max(multipliers[k], 0.0)
-
-
-@inlined
-def _best_terms(model: Model, node: Node, relaxation: Relaxation) -> float:
-    """The sigmoid less a line has one local maximum at most: where the slopes agree, at a positive utility."""
-    for k in range(model.types):
-        slope = relaxation.multipliers[k] / relaxation.gains[k]
-        relaxation.peaks[k] = np.inf if slope <= 0 else 0.0
-        if 0 < slope < 0.25 and node.highs[k] > 0:
-            root = 1 + np.sqrt(1 - 4 * slope)
-            relaxation.peaks[k] = np.log(root * root / (4 * slope))
-    terms = splat(0.0)
-    for k in range(0, len(node.lows), WIDTH):
-        gain, slope = load(relaxation.gains, k), load(relaxation.slopes, k) - load(relaxation.multipliers, k)
-        low, high = load(node.lows, k), load(node.highs, k)
-        peak = minimum(maximum(load(relaxation.peaks, k), low), high)
-        ends = maximum(gain * load(relaxation.at_lows, k) + slope * low, gain * load(relaxation.at_highs, k) + slope * high)
-        best = maximum(ends, gain * sigmoid(peak) + slope * peak)
-        store(relaxation.peaks, k, peak)
-        store(relaxation.bests, k, best)
-        terms += best
-    return total(terms)
 
 
 @inlined

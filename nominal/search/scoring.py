@@ -174,6 +174,11 @@ def offer(model: Model, scorer: Scorer, harvest: Harvest, design: Ints, to_beat:
 
 
 @inlined
+def scoring_effort(model: Model) -> int:
+    return 100 + len(model.weights) * model.products * (len(model.starts) + 8) * (2 + model.reach) // 8
+
+
+@inlined
 def margin_slope(model: Model, values: Floats, weights: Floats, top_margin: float, cutoff: float) -> float:
     """A share that a product needs to beat the cutoff, and so at least what each unit below the top margin costs.
 

@@ -1,8 +1,8 @@
-"""Filters a block of up to 4,096 designs in single precision, sixteen at a time.
+"""Filters a block of up to a million designs in single precision, sixteen at a time.
 
-The last attributes form three stages of up to sixteen combinations each. As exp(-utility) is a product over
-attributes, a stage is a table of factors. They are relative to each type's favourite combination, so leaving out the
-later stages gives every type its favourite: a bound on all the designs that follow.
+The last attributes form stages of up to sixteen combinations each. As exp(-utility) is a product over attributes, a
+stage is a table of factors. They are relative to each type's favourite combination, so leaving out the later stages
+gives every type its favourite: a bound on all the designs that follow.
 """
 
 import itertools
@@ -15,52 +15,44 @@ from nominal.compiled import inlined
 from nominal.search.lanes import SINGLE_WIDTH, aligned, bits, first_lane, load, minimum, padded, splat, store
 from nominal.search.model import Model
 
-MOST_SURVIVORS = 4096
+MOST_SURVIVORS = 256
 LARGEST_FACTOR = 1e37  # capping a factor only raises a chance, so the sieve stays a bound
 _LARGEST_ODDS = 1e18  # two of them multiply without overflow
+VECTOR_EFFORT = 15  # to try one vector, besides 1 per type
+_BLOCK_EFFORT = 4e6
 
 
-def split_into_stages(level_counts: list[int], stages: int) -> list[int]:
-    """The first attribute of each stage, and then the number of attributes."""
-    edges = [len(level_counts)]
-    for _ in range(stages):
+def _stage_edges(model: Model) -> list[int]:
+    """The first attribute of each stage, then the number of attributes. More types leave time for fewer stages."""
+    counts = np.diff(model.starts).tolist()
+    edges, vectors = [len(counts)], 1
+    while len(edges) == 1 or vectors * (VECTOR_EFFORT + model.types) <= _BLOCK_EFFORT:
         first, size = edges[0], 1
-        while first > 0 and size * level_counts[first - 1] <= SINGLE_WIDTH:
-            first, size = first - 1, size * level_counts[first - 1]
-        if first < edges[0] or len(edges) == 1:
-            edges.insert(0, first)
+        while first > 0 and size * counts[first - 1] <= SINGLE_WIDTH:
+            first, size = first - 1, size * counts[first - 1]
+        if first == edges[0] and len(edges) > 1:
+            break
+        edges.insert(0, first)
+        vectors *= size
     return edges
 
 
-class Sieve(NamedTuple):
-    """The tables of the stages, and the block at hand.
-
-    `odds[0]` holds exp(-utility) of each type's favourite design in the block, and `gains` what winning it is worth.
-    `discounts` are each combination's margin below the stage's highest. `slack` covers the rounding of a sum.
-    """
+class Stages(NamedTuple):
+    """By stage and lane: the levels, each type's factor, and how far the margin is below the stage's highest."""
 
     edges: Ints
-    combinations: Ints
     lanes_in_use: Ints
-    factors: Singles
+    combinations: Ints
     factors_by_lane: Singles
+    factors_by_type: Singles
     discounts: Singles
-    odds: Singles
-    gains: Singles
-    survivors: Ints
-    slack: float
-    lanes: Ints
-    waiting: Ints
-    discounted: Floats
 
     @classmethod
-    def for_model(cls, model: Model, stages: int) -> Self:
-        edges, width = split_into_stages(np.diff(model.starts).tolist(), stages), padded(model.types, SINGLE_WIDTH)
-        stages = len(edges) - 1
-        combinations = np.zeros((SINGLE_WIDTH, edges[-1]), dtype=np.int64)
-        in_use = np.zeros(stages, dtype=np.int64)
-        by_lane = aligned(stages, SINGLE_WIDTH, width, dtype=np.float32)
-        discounts = aligned(stages, SINGLE_WIDTH, dtype=np.float32)
+    def for_model(cls, model: Model) -> Self:
+        edges, width = _stage_edges(model), padded(model.types, SINGLE_WIDTH)
+        count = len(edges) - 1
+        in_use, combinations = np.zeros(count, dtype=np.int64), np.zeros((SINGLE_WIDTH, edges[-1]), dtype=np.int64)
+        by_lane, discounts = (aligned(count, SINGLE_WIDTH, *rest, dtype=np.float32) for rest in ([width], []))
         for stage, (first, end) in enumerate(itertools.pairwise(edges)):
             choices = (range(model.starts[attribute], model.starts[attribute + 1]) for attribute in range(first, end))
             levels = np.array(list(itertools.product(*choices)), dtype=np.int64)
@@ -69,11 +61,34 @@ class Sieve(NamedTuple):
             by_lane[stage, : len(levels), : utilities.shape[1]] = np.exp(shortfalls)
             discounts[stage, : len(levels)] = (margins.max() - margins) * (1 - 1e-6)
             combinations[: len(levels), first:end], in_use[stage] = levels, 2 ** len(levels) - 1
-        factors = aligned(stages, width, SINGLE_WIDTH, dtype=np.float32)
-        factors[:] = by_lane.transpose(0, 2, 1)
-        odds, gains = aligned(stages, width, dtype=np.float32), aligned(width, dtype=np.float32)
-        survivors, slack = np.zeros((MOST_SURVIVORS, stages), dtype=np.int64), (model.types / 2 + 32) * 2.0**-23
-        return cls(np.array(edges), combinations, in_use, factors, by_lane, discounts, odds, gains, survivors, slack, in_use * 0, in_use * 0, np.zeros(stages))
+        by_type = aligned(count, width, SINGLE_WIDTH, dtype=np.float32)
+        by_type[:] = by_lane.transpose(0, 2, 1)
+        return cls(np.array(edges), in_use, combinations, by_lane, by_type, discounts)
+
+
+class Sieve(NamedTuple):
+    """The caller sets the first stage's `odds`, exp(-utility) of each type's favourite design, and the types' `gains`.
+
+    By stage, `lanes` is the one taken, `waiting` has a bit for each still to come, and `discounted` is the margin lost
+    before it. `slack` is the most that rounding can take from a sum over the types.
+    """
+
+    stages: Stages
+    odds: Singles
+    gains: Singles
+    lanes: Ints
+    waiting: Ints
+    discounted: Floats
+    survivors: Ints
+    slack: float
+
+    @classmethod
+    def for_model(cls, model: Model) -> Self:
+        stages = Stages.for_model(model)
+        count, width, _ = stages.factors_by_type.shape
+        odds, gains = aligned(count, width, dtype=np.float32), aligned(width, dtype=np.float32)
+        (lanes, waiting), survivors = np.zeros((2, count), np.int64), np.zeros((MOST_SURVIVORS, count), np.int64)
+        return cls(stages, odds, gains, lanes, waiting, np.zeros(count), survivors, (model.types / 2 + 32) * 2.0**-23)
 
 
 class Hurdle(NamedTuple):
@@ -85,14 +100,14 @@ class Hurdle(NamedTuple):
 
 
 @inlined
-def sift(sieve: Sieve, types: int, hurdle: Hurdle, top: int, most_survivors: int, most_tries: int) -> tuple[int, int]:
+def sift(sieve: Sieve, types: int, hurdle: Hurdle, top: int) -> tuple[int, int]:
     """List the lanes of the designs that survive the stages from `top` on. Returns their number and the vectors tried.
 
-    It gives up, and returns -1 for the number, if it would pass either limit.
+    It gives up, and returns -1 for the number, if too many survive.
     """
     last, stage, count, tried = len(sieve.lanes) - 1, top, 0, 0
     sieve.discounted[top] = 0.0
-    while tried < most_tries:
+    while True:
         sieve.waiting[stage] = _passing(sieve, stage, types, hurdle, sieve.discounted[stage])
         tried += 1
         while True:
@@ -104,34 +119,33 @@ def sift(sieve: Sieve, types: int, hurdle: Hurdle, top: int, most_survivors: int
             sieve.waiting[stage] &= sieve.waiting[stage] - 1
             if stage < last:
                 break
-            if count == most_survivors:
+            if count == MOST_SURVIVORS:
                 return -1, tried
             for passed in range(top, last + 1):
                 sieve.survivors[count, passed] = sieve.lanes[passed]
             count += 1
         _descend(sieve, stage, lane)
         stage += 1
-    return -1, tried
 
 
 @inlined
 def write_survivor(sieve: Sieve, survivor: int, top: int, levels: Ints) -> None:
     for stage in range(top, len(sieve.lanes)):
-        for attribute in range(sieve.edges[stage], sieve.edges[stage + 1]):
-            levels[attribute] = sieve.combinations[sieve.survivors[survivor, stage], attribute]
+        for attribute in range(sieve.stages.edges[stage], sieve.stages.edges[stage + 1]):
+            levels[attribute] = sieve.stages.combinations[sieve.survivors[survivor, stage], attribute]
 
 
 @inlined
 def _descend(sieve: Sieve, stage: int, lane: int) -> None:
-    sieve.discounted[stage + 1] = sieve.discounted[stage] + sieve.discounts[stage, lane]
+    sieve.discounted[stage + 1] = sieve.discounted[stage] + sieve.stages.discounts[stage, lane]
     for k in range(0, len(sieve.gains), SINGLE_WIDTH):
-        store(sieve.odds[stage + 1], k, load(sieve.odds[stage], k) * load(sieve.factors_by_lane[stage, lane], k))
+        store(sieve.odds[stage + 1], k, load(sieve.odds[stage], k) * load(sieve.stages.factors_by_lane[stage, lane], k))
 
 
 @inlined
 def _passing(sieve: Sieve, stage: int, types: int, hurdle: Hurdle, discount: float) -> int:
     """The lanes that clear the hurdle, as bits. Two types share one division."""
-    odds, factors, gains = sieve.odds[stage], sieve.factors[stage], sieve.gains
+    odds, factors, gains = sieve.odds[stage], sieve.stages.factors_by_type[stage], sieve.gains
     gain = splat(np.float32(0))
     for pair in range((types + 1) // 2):
         k = 2 * pair
@@ -139,5 +153,5 @@ def _passing(sieve: Sieve, stage: int, types: int, hurdle: Hurdle, discount: flo
         other = minimum(1.0 + odds[k + 1] * load(factors, (k + 1) * SINGLE_WIDTH), _LARGEST_ODDS)
         gain += (gains[k] * other + gains[k + 1] * one) / (one * other)
     gain *= 1 + sieve.slack
-    kept = 1.0 - minimum((discount + load(sieve.discounts[stage], 0)) * hurdle.dilution, 1.0)
-    return bits(gain > hurdle.gain) & bits(gain * kept > hurdle.value) & sieve.lanes_in_use[stage]
+    kept = 1.0 - minimum((discount + load(sieve.stages.discounts[stage], 0)) * hurdle.dilution, 1.0)
+    return bits(gain > hurdle.gain) & bits(gain * kept > hurdle.value) & sieve.stages.lanes_in_use[stage]

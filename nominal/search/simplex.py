@@ -20,10 +20,11 @@ _MOST_PIVOTS = 300
 class Curves(NamedTuple):
     """Variable v has the breakpoints `points[v, first[v]]` to `points[v, last[v]]`, and `slopes[v, p]` after point p.
 
-    The slope is +inf before the first point and -inf after the last.
+    `heights` are its values there. The slope is +inf before the first point and -inf after the last.
     """
 
     points: Floats
+    heights: Floats
     slopes: Floats
     first: Ints
     last: Ints
@@ -66,12 +67,13 @@ def set_line(curves: Curves, variable: int, low: float, high: float, slope: floa
     points, slopes = curves.points[variable], curves.slopes[variable]
     curves.first[variable], curves.last[variable] = 1, 2
     points[1], points[2] = low, high
+    curves.heights[variable, 1], curves.heights[variable, 2] = slope * low, slope * high
     slopes[0], slopes[1], slopes[2] = np.inf, slope, -np.inf
 
 
 @routine
-def reprice(curves: Curves, basis: Basis, pricing: Pricing) -> None:
-    """Adapt to changed curves: rest each non-basic variable where its price suits it, and drop those that are fixed."""
+def reprice(curves: Curves, basis: Basis, pricing: Pricing, levels: int) -> None:
+    """Adapt to changed curves: rest each non-basic variable where its price suits it, and drop fixed levels."""
     for row, variable in enumerate(basis.basics):
         basis.places[variable] = min(max(basis.places[variable], curves.first[variable]), curves.last[variable] - 1)
         _note_row(curves, basis, pricing, row)
@@ -86,7 +88,8 @@ def reprice(curves: Curves, basis: Basis, pricing: Pricing) -> None:
             place -= 1
         pricing.prices[slot] = price
         _rest(curves, basis, pricing, slot, place)
-        if curves.points[variable, curves.first[variable]] == curves.points[variable, curves.last[variable]]:
+        is_fixed = curves.points[variable, curves.first[variable]] == curves.points[variable, curves.last[variable]]
+        if is_fixed and variable < levels:
             _drop(basis, pricing, slot)
         else:
             for k in range(0, len(column), WIDTH):
@@ -124,8 +127,9 @@ def _drop(basis: Basis, pricing: Pricing, slot: int) -> None:
 
 
 @routine
-def optimise(curves: Curves, basis: Basis, pricing: Pricing, allowance: float) -> int:
-    """Pivot to the optimum, or until the dual objective has fallen by `allowance`. Returns the number of steps."""
+def optimise(curves: Curves, basis: Basis, pricing: Pricing, enough: float) -> int:
+    """Pivot to the optimum, or until the dual objective is down to `enough`. Returns the number of steps."""
+    allowance = _dual_objective(curves, basis, pricing) - enough
     for steps in range(_MOST_PIVOTS):
         row = _most_violated(basis, pricing)
         if row < 0 or allowance <= 0:
@@ -135,11 +139,27 @@ def optimise(curves: Curves, basis: Basis, pricing: Pricing, allowance: float) -
 
 
 @inlined
+def _dual_objective(curves: Curves, basis: Basis, pricing: Pricing) -> float:
+    """The objective with each basic variable's segment extended. Variables that were dropped must be worth 0."""
+    objective = 0.0
+    for row, variable in enumerate(basis.basics):
+        beyond = basis.row_values[row] - pricing.row_lows[row]
+        objective += curves.heights[variable, basis.places[variable]] + pricing.row_slopes[row] * beyond
+    for variable in basis.slots[: basis.size[0]]:
+        objective += curves.heights[variable, basis.places[variable]]
+    return objective
+
+
+@inlined
 def _most_violated(basis: Basis, pricing: Pricing) -> int:
     for k in range(0, len(pricing.norms), WIDTH):
         value = load(basis.row_values, k)
         excess = maximum(value - load(pricing.row_highs, k), load(pricing.row_lows, k) - value)
-        store(pricing.urgencies, k, where(excess > _FEASIBILITY_TOLERANCE, (0.0 - excess) * excess / load(pricing.norms, k), 0.0))
+        store(
+            pricing.urgencies,
+            k,
+            where(excess > _FEASIBILITY_TOLERANCE, (0.0 - excess) * excess / load(pricing.norms, k), 0.0),
+        )
     row = argmin(pricing.urgencies, len(pricing.urgencies))
     return row if pricing.urgencies[row] < 0 else -1
 
@@ -160,7 +180,7 @@ def _repair(curves: Curves, basis: Basis, pricing: Pricing, row: int, allowance:
         slot = argmin(pricing.ratios, basis.size[0])
         own = side * (start - curves.slopes[variable, place + side])
         reach = max(min(own, pricing.ratios[slot]), step)
-        if (reach - step) * excess >= allowance:
+        if not (reach < np.inf and (reach - step) * excess < allowance):
             step, allowance = step + allowance / excess, 0.0
             break
         step, allowance = reach, allowance - (reach - step) * excess

@@ -10,7 +10,7 @@ from nominal.search.adversary import loss
 from nominal.search.lanes import WIDTH, aligned, load, maximum, splat, store, total, where
 from nominal.search.logistic import sigmoid
 from nominal.search.model import Model
-from nominal.search.scoring import Harvest, Scorer, offer, score, single_out, violation
+from nominal.search.scoring import Harvest, Scorer, offer, score, scoring_effort, single_out, violation
 
 _TRIALS = 3  # a coupled adversary adapts to each move, so that many of the most promising are scored before one is made
 
@@ -39,16 +39,21 @@ class Walker(NamedTuple):
 
 
 @kernel
-def wander(model: Model, scorer: Scorer, walker: Walker, harvest: Harvest, seed: int, walks: int, steps: int) -> None:
-    """Walk from random designs, and offer the best design of each walk."""
+def wander(model: Model, scorer: Scorer, walker: Walker, harvest: Harvest, seed: int, effort: int) -> int:
+    """Walk from random designs, at least once, and offer the best design of each walk. Returns the effort spent."""
     np.random.seed(seed)
-    attributes = len(model.starts) - 1
+    attributes, length = len(model.starts) - 1, len(walker.design)
+    estimates = model.products * len(model.margins) * (10 + len(model.weights))
+    per_step = estimates + scoring_effort(model) * (1 + _TRIALS * model.coupled)
+    steps = min(max(effort // per_step, 2 * length), 6 * length)
+    walks = min(max(effort // (per_step * steps), 1), len(harvest.values))
     for _ in range(walks):
         for place in range(len(walker.design)):
             first, end = model.starts[place % attributes], model.starts[place % attributes + 1]
             walker.design[place] = first + int(np.random.random() * (end - first))
         if _walk(model, scorer, walker, steps):
             offer(model, scorer, harvest, walker.best, harvest.cutoff)
+    return walks * steps * per_step
 
 
 @inlined

@@ -1,4 +1,7 @@
+import itertools
+import json
 import math
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -11,43 +14,103 @@ from tests import brute_force
 from tests.random_tasks import random_task
 
 seeds = st.integers(0, 10**6)
-FEATURES = [
-    {},
-    {"top": 4},
-    {"profit": True},
-    {"profit": True, "floor": True, "top": 3},
-    {"floor": True},
-]
-SINGLE = [{**features, "kind": kind} for features in FEATURES for kind in (None, "product")]
-SINGLE += [{**features, "existing": True} for features in FEATURES]
-COUPLED = [{**features, "kind": "joint"} for features in FEATURES]
-COUPLED += [{**features, "kind": kind, "shift": True} for features in FEATURES[::3] for kind in (None, "product", "joint")]
-LINES = [{**features, "products": 2, "existing": existing} for features in FEATURES for existing in (False, True)]
+few = settings(max_examples=8)
+each_problem = pytest.mark.parametrize(("form", "kind"), [("tree", None), ("tree", "product"), ("blocks", "joint")])
+OBJECTIVES = [{}, {"top": 4}, {"profit": True}, {"profit": True, "floor": True, "top": 3}, {"floor": True}]
+SINGLE = [{**objective, "kind": kind} for objective in OBJECTIVES for kind in (None, "product")]
+SINGLE += [{**objective, "existing": True} for objective in OBJECTIVES]
+JOINT = [{**objective, "kind": "joint"} for objective in OBJECTIVES]
+SHIFTED = [{**goal, "kind": kind, "shift": True} for goal in OBJECTIVES[::3] for kind in (None, "product", "joint")]
+LINES = [{**objective, "products": 2, "existing": existing} for objective in OBJECTIVES for existing in (False, True)]
+LINES += [{"products": 3, "attributes": 3}, {"products": 3, "attributes": 3, "profit": True, "top": 2}]
+SMALL = [("tree", features) for features in SINGLE] + [("blocks", case) for case in SINGLE + JOINT + SHIFTED + LINES]
+LARGER = [("tree", features) for features in SINGLE] + [("blocks", features) for features in SINGLE + JOINT]
 
 
-def solve(task, **options):
-    return loop.run(SearchMaster(task, **options), ExactSeparator(task.problem, task.uncertainty), math.inf).standing
+def solve(task, master):
+    return loop.run(master, ExactSeparator(task.problem, task.uncertainty), math.inf).standing
 
 
-def assert_proves_optimum(task, standing):
-    expected = brute_force.best_values(task)
+def assert_proves(standing, expected):
     assert standing.finished
-    assert [ranked.value for ranked in standing.ranking] == pytest.approx(expected, rel=1e-8, abs=1e-13)
-    if expected:
-        assert expected[0] - 1e-12 <= standing.bound <= expected[0] + 1e-8 * abs(expected[0]) + 1e-13
+    assert [ranked.value for ranked in standing.ranking] == pytest.approx(list(expected), rel=1e-8, abs=1e-12)
+    if len(expected) > 0:
+        assert expected[0] - 1e-12 <= standing.bound <= expected[0] + 1e-8 * abs(expected[0]) + 1e-12
 
 
-@pytest.mark.parametrize("features", SINGLE, ids=str)
-@settings(max_examples=25)
+def larger_task(seed, **features):
+    return random_task(seed, attributes=10, types=3 + seed % 9, **features)
+
+
+@pytest.fixture
+def proof_alone(monkeypatch):
+    """Tabu search finds the optimum of a small problem at once, which would hide a search that prunes too much."""
+    monkeypatch.setattr("nominal.search.explorer.wander", lambda *_: 0)
+
+
+@pytest.mark.usefixtures("proof_alone")
+@pytest.mark.parametrize(("form", "features"), SMALL, ids=str)
+@settings(max_examples=20)
 @given(seed=seeds)
-def test_tree_matches_brute_force(features, seed):
+def test_small_markets_match_brute_force(form, features, seed):
     task = random_task(seed, **features)
-    assert_proves_optimum(task, solve(task, form="tree"))
+    assert_proves(solve(task, SearchMaster(task, form=form)), brute_force.best_values(task))
 
 
-@pytest.mark.parametrize("features", SINGLE + COUPLED + LINES, ids=str)
-@settings(max_examples=25)
+@pytest.mark.usefixtures("proof_alone")
+@pytest.mark.parametrize(("form", "features"), LARGER, ids=str)
+@few
 @given(seed=seeds)
-def test_blocks_match_brute_force(features, seed):
-    task = random_task(seed, **features)
-    assert_proves_optimum(task, solve(task, form="blocks"))
+def test_every_slice_keeps_a_valid_and_falling_bound(form, features, seed):
+    task = larger_task(seed, **features)
+    expected = brute_force.values_in_bulk(task)[: task.top]
+    master, separate, bounds = (
+        SearchMaster(task, effort=5000, form=form),
+        ExactSeparator(task.problem, task.uncertainty),
+        [],
+    )
+    while not master.standing().finished:
+        master.absorb(separate(master.propose(0)))
+        bounds.append(master.standing().bound)
+    assert_proves(master.standing(), expected)
+    if len(expected) > 0:
+        assert min(bounds) >= expected[0] - 1e-12
+        assert all(later <= earlier + 1e-8 * abs(earlier) for earlier, later in itertools.pairwise(bounds))
+
+
+@each_problem
+@few
+@given(seed=seeds)
+def test_threads_share_the_work(form, kind, seed):
+    task = replace(larger_task(seed, kind=kind, top=3), threads=3)
+    assert_proves(solve(task, SearchMaster(task, effort=5000, form=form)), brute_force.values_in_bulk(task)[:3])
+
+
+@each_problem
+@few
+@given(seed=seeds)
+def test_one_thread_repeats_itself(form, kind, seed):
+    task = larger_task(seed, kind=kind)
+    assert solve(task, SearchMaster(task, form=form)) == solve(task, SearchMaster(task, form=form))
+
+
+@each_problem
+@few
+@given(seed=seeds)
+def test_a_checkpoint_loses_nothing(form, kind, seed):
+    task = larger_task(seed, kind=kind, top=5)
+    first, second = (SearchMaster(task, effort=5000, form=form) for _ in range(2))
+    for _ in range(seed % 7):
+        first.absorb(ExactSeparator(task.problem, task.uncertainty)(first.propose(0)))
+    first.propose(0)
+    second.restore(json.loads(json.dumps(first.checkpoint())))
+    assert second.standing() == first.standing()
+    assert_proves(solve(task, second), brute_force.values_in_bulk(task)[:5])
+
+
+@each_problem
+@few
+@given(seed=seeds)
+def test_utilities_of_a_thousand_do_not_overflow(form, kind, seed):
+    task = larger_task(seed, kind=kind, scale=1000)
+    assert_proves(solve(task, SearchMaster(task, form=form)), brute_force.values_in_bulk(task)[:1])

@@ -15,7 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from nominal.linking import KernelCompiler, RoutineCompiler
+from nominal.linking import KernelCompiler, LanesKernelCompiler, RoutineCompiler, ignore_constants
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,6 +27,11 @@ _ROUTINE = {"pipeline_class": RoutineCompiler, "_nrt": False, "no_cpython_wrappe
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the interpreter lock and may allocate."""
     return _compile(function, cached=True, pipeline_class=KernelCompiler, nogil=True)
+
+
+def lanes_kernel(function: Function) -> Function:
+    """A `kernel` that is vectorised by hand. Its loops are short, so LLVM neither vectorises nor unrolls them."""
+    return _compile(function, cached=True, pipeline_class=LanesKernelCompiler, nogil=True)
 
 
 def routine(function: Function) -> Function:
@@ -47,7 +52,7 @@ def _compile(function: Function, cached: bool, **options: Any) -> Function:
         compiler = cast(Any, numba.njit)(
             cache=bool(folder), fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, **options
         )
-        return cast(Function, compiler(function))
+        return cast(Function, ignore_constants(compiler(function)))
     finally:
         settings.CACHE_DIR = users_folder
 
@@ -55,7 +60,7 @@ def _compile(function: Function, cached: bool, **options: Any) -> Function:
 @cache
 def _cache_folder(sources: Path) -> str | None:
     """A writable folder named after the sources, or None where nothing can be written."""
-    files = [Path(__file__), *sorted(sources.glob("*.py"))]
+    files = [Path(__file__), Path(__file__).with_name("linking.py"), *sorted(sources.glob("*.py"))]
     key = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
     users_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 - never raises
     for root in (os.environ.get("NUMBA_CACHE_DIR"), sources / "__pycache__", users_cache):

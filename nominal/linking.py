@@ -7,6 +7,7 @@ small functions that takes several times as long. This relies on Numba's interna
 from typing import Any
 
 from llvmlite import binding
+from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -25,7 +26,32 @@ class _KernelLibrary(JITCodeLibrary):
         for function in self._final_module.functions:
             if function.linkage == binding.Linkage.linkonce_odr and not function.is_declaration:
                 function.linkage = "internal"
+        self._run_passes()
+
+    def _run_passes(self) -> None:
         super()._optimize_final_module()
+
+
+class _LanesKernelLibrary(_KernelLibrary):
+    def _run_passes(self) -> None:
+        tuning = binding.create_pipeline_tuning_options(speed_level=2)
+        tuning.loop_vectorization = tuning.loop_unrolling = tuning.loop_interleaving = False
+        builder = binding.create_pass_builder(self.codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
+class KernelCompiler(Compiler):
+    library_class: type = _KernelLibrary
+
+    def compile_extra(self, function: Any) -> Any:
+        state: Any = self.state
+        state.library = self.library_class(state.targetctx.codegen(), function.__qualname__)
+        state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+class LanesKernelCompiler(KernelCompiler):
+    library_class = _LanesKernelLibrary
 
 
 class RoutineCompiler(Compiler):
@@ -41,9 +67,13 @@ class RoutineCompiler(Compiler):
         return result
 
 
-class KernelCompiler(Compiler):
-    def compile_extra(self, function: Any) -> Any:
-        state: Any = self.state
-        state.library = _KernelLibrary(state.targetctx.codegen(), function.__qualname__)
-        state.library.enable_object_caching()
-        return super().compile_extra(function)
+def ignore_constants(dispatcher: Any) -> Any:
+    """Keep Numba from compiling a function once more for each constant that is passed to it."""
+    resolve = dispatcher.get_call_template
+
+    def resolve_plainly(arguments: Any, keywords: Any) -> Any:
+        plain_keywords = {name: types.unliteral(kind) for name, kind in keywords.items()}
+        return resolve(tuple(map(types.unliteral, arguments)), plain_keywords)
+
+    dispatcher.get_call_template = resolve_plainly
+    return dispatcher

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from nominal.arrays import Floats, Ints
-from nominal.compiled import inlined, kernel, routine
+from nominal.compiled import inlined, lanes_kernel, routine
 from nominal.problem import Problem
 from nominal.search.adversary import allocate, loss, shift_weights
 from nominal.search.ascent import Ascent, bound_gain
@@ -67,7 +67,7 @@ class Blocks(NamedTuple):
         return self.pending.size
 
 
-@kernel
+@lanes_kernel
 def search_blocks(model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest, work: Slice) -> None:
     for subtree in work.given:
         if is_over(work, harvest.count[0]):

@@ -44,7 +44,7 @@ def learn(brancher: Brancher, node: Node, closed: float) -> None:
 
 @routine
 def choose_branch(
-    model: Model, node: Node, relaxation: Relaxation, brancher: Brancher, bound: float, gap: float
+    model: Model, node: Node, relaxation: Relaxation, brancher: Brancher, bound: float, gap: float, may_split: bool
 ) -> None:
     """Split the row whose relaxation is most wrong if that explains enough of the gap, and else an attribute.
 
@@ -56,7 +56,7 @@ def choose_branch(
     margin_error = _margin_error(model, node, relaxation, brancher.chances)
     level = _best_level(model, node, relaxation, brancher)
     enough = min(0.1, 0.03 + np.sqrt(_promise(node, brancher, level)))
-    if max(error, margin_error) > max(enough * gap, _SMALLEST_ERROR * abs(bound)):
+    if may_split and max(error, margin_error) > max(enough * gap, _SMALLEST_ERROR * abs(bound)):
         row = row if error >= margin_error else model.types
         set_branch(node, len(node.allowed) + row, True, _split_point(model, node, relaxation, row))
     else:

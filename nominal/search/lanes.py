@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba import extending
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 Lanes = Any
+intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 WIDTH = 8
 SINGLE_WIDTH = 16
 

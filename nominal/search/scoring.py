@@ -152,25 +152,30 @@ def violation(model: Model, design: Ints) -> float:
 
 
 @routine
-def offer(model: Model, scorer: Scorer, harvest: Harvest, design: Ints, to_beat: float) -> None:
-    """Keep the design if it meets the rules and neither the quick adversary nor any cut brings it down to `to_beat`."""
+def offer(model: Model, scorer: Scorer, harvest: Harvest, design: Ints, to_beat: float) -> float:
+    """Keep the design unless the quick adversary or a cut brings it down to `to_beat`.
+
+    Returns the bound on its value, which is -inf if it breaks a rule or the floor on share.
+    """
     if violation(model, design) > 0:
-        return
+        return -np.inf
     value, share = score(model, scorer, design, to_beat)
+    margin = model.base_margin
+    for level in design:
+        margin += model.margins[level]
     for cut in range(len(harvest.cut_budgets)):
-        if value <= to_beat:
-            return
-        margin = model.base_margin
-        for level in design:
-            margin += model.margins[level]
-        cut_value, cut_share = _outcome(scorer, margin, harvest.cut_budgets[cut], harvest.cut_weights[cut])
-        value, share = min(value, cut_value), min(share, cut_share)
-    if value > to_beat and share >= model.min_share:
+        if value > to_beat:
+            cut_value, cut_share = _outcome(scorer, margin, harvest.cut_budgets[cut], harvest.cut_weights[cut])
+            value, share = min(value, cut_value), min(share, cut_share)
+    if share < model.min_share:
+        return -np.inf
+    if value > to_beat:
         for place in range(len(design)):
             harvest.designs[harvest.count[0], place] = design[place]
         harvest.values[harvest.count[0]] = value
         harvest.count[0] += 1
         harvest.record[0] = max(harvest.record[0], value)
+    return value
 
 
 @inlined

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from nominal.arrays import Floats, Ints
-from nominal.compiled import inlined, kernel, routine
+from nominal.compiled import inlined, lanes_kernel, routine
 from nominal.search.adversary import loss
 from nominal.search.lanes import WIDTH, aligned, load, maximum, splat, store, total, where
 from nominal.search.logistic import sigmoid
@@ -20,6 +20,8 @@ class Walker(NamedTuple):
 
     design: Ints
     best: Ints
+    elite: Ints
+    elite_value: Floats
     promise: Floats
     rested: Ints
     thresholds: Floats
@@ -30,17 +32,20 @@ class Walker(NamedTuple):
 
     @classmethod
     def for_model(cls, model: Model) -> Self:
-        design, best = np.zeros((2, model.products * (len(model.starts) - 1)), dtype=np.int64)
+        design, best, elite = np.zeros((3, model.products * (len(model.starts) - 1)), dtype=np.int64)
         moves, (thresholds, others) = (model.products, len(model.margins)), aligned(2, len(model.weights))
         scales = 1 / np.abs(model.rule_rows).max(axis=1, initial=1e-300)
         stake = abs(model.base_margin) + np.maximum.reduceat(np.abs(model.margins), model.starts[:-1]).sum() or 1.0
         rested = np.zeros(moves, dtype=np.int64)
-        return cls(design, best, np.zeros(moves), rested, thresholds, others, scales.copy(), scales, float(stake))
+        return cls(design, best, elite, np.full(1, -np.inf), np.zeros(moves), rested, thresholds, others, scales.copy(), scales, float(stake))
 
 
-@kernel
+@lanes_kernel
 def wander(model: Model, scorer: Scorer, walker: Walker, harvest: Harvest, seed: int, effort: int) -> int:
-    """Walk from random designs, at least once, and offer the best design of each walk. Returns the effort spent."""
+    """Take at least one walk, and offer the best design of each. Returns the effort spent.
+
+    Half the walks start at random, and half near the elite: the best design of all walks so far.
+    """
     np.random.seed(seed)
     attributes, length = len(model.starts) - 1, len(walker.design)
     estimates = model.products * len(model.margins) * (10 + len(model.weights))
@@ -48,17 +53,24 @@ def wander(model: Model, scorer: Scorer, walker: Walker, harvest: Harvest, seed:
     steps = min(max(effort // per_step, 2 * length), 6 * length)
     walks = min(max(effort // (per_step * steps), 1), len(harvest.values))
     for _ in range(walks):
-        for place in range(len(walker.design)):
+        near_elite = np.random.random() < 0.5 and walker.elite_value[0] > -np.inf
+        for place in range(length):
             first, end = model.starts[place % attributes], model.starts[place % attributes + 1]
-            walker.design[place] = first + int(np.random.random() * (end - first))
-        if _walk(model, scorer, walker, steps):
+            level = first + int(np.random.random() * (end - first))
+            walker.design[place] = walker.elite[place] if near_elite and np.random.random() < 0.6 else level
+        value = _walk(model, scorer, walker, steps)
+        if value > harvest.cutoff:
             offer(model, scorer, harvest, walker.best, harvest.cutoff)
+        if value > walker.elite_value[0]:
+            walker.elite_value[0] = value
+            for place in range(length):
+                walker.elite[place] = walker.best[place]
     return walks * steps * per_step
 
 
 @inlined
-def _walk(model: Model, scorer: Scorer, walker: Walker, steps: int) -> bool:
-    """The first steps see a flattened sigmoid, so that lost types still pull. Says whether any design was allowed."""
+def _walk(model: Model, scorer: Scorer, walker: Walker, steps: int) -> float:
+    """The first steps see a flattened sigmoid, so that lost types still pull. Returns the best allowed value."""
     design, highest = walker.design, -np.inf
     flattened = 0.5 * 10 ** -np.random.random()
     fine = walker.stake * 10 ** (-2.5 * np.random.random())
@@ -71,14 +83,15 @@ def _walk(model: Model, scorer: Scorer, walker: Walker, steps: int) -> bool:
             highest = value
             for place in range(len(design)):
                 walker.best[place] = design[place]
+        sharpness = flattened if 3 * step < steps else 0.5 if 3 * step < 2 * steps else 1.0
         for product in range(model.products):
-            _estimate_moves(model, scorer, walker, product, step, flattened if 5 * step < 2 * steps else 1.0, fine)
+            _estimate_moves(model, scorer, walker, product, step, sharpness, fine)
         place, level = _choose_move(model, scorer, walker, fine)
         if place >= 0:
             rest = 2 + int(np.random.random() * (2 + min(len(design) // 4, 8)))
             walker.rested[place // (len(model.starts) - 1), design[place]] = step + rest
             design[place] = level
-    return highest > -np.inf
+    return highest
 
 
 @routine

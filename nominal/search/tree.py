@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from nominal.arrays import Floats, Ints
-from nominal.compiled import inlined, kernel, routine
+from nominal.compiled import inlined, lanes_kernel, routine
 from nominal.search.branching import Brancher, choose_branch, learn
 from nominal.search.envelope import CHORD_ERROR
 from nominal.search.lagrangian import lagrangian, shrink
@@ -24,6 +24,7 @@ from nominal.search.vectors import copy
 
 _STACK_DEPTH = 128
 _PATTERN_STEP = 0.6
+_FEW_CHOICES = 4  # with no more levels to decide, attributes finish a node sooner than intervals do
 
 
 class Tree(NamedTuple):
@@ -63,7 +64,7 @@ class Tree(NamedTuple):
         return _STACK_DEPTH + 1
 
 
-@kernel
+@lanes_kernel
 def search_tree(model: Model, scorer: Scorer, tree: Tree, harvest: Harvest, work: Slice) -> None:
     for subtree in work.given:
         if is_over(work, harvest.count[0]):
@@ -93,8 +94,7 @@ def _search_below(model: Model, scorer: Scorer, tree: Tree, harvest: Harvest, wo
         needed = max(harvest.cutoff, tree.below_all_values, _value_at_floor(model, node))
         bound = _bound(model, scorer, tree, work, needed)
         learn(tree.brancher, node, (node.bound[0] - bound) / max(node.bound[0] - needed, 1e-300))
-        if bound > needed and _has_choices(model, scorer, tree, harvest, bound - needed):
-            choose_branch(model, node, tree.relaxation, tree.brancher, bound, bound - needed)
+        if bound > needed and _plan_branch(model, scorer, tree, harvest, bound, needed):
             node.bound[0] = min(bound, node.bound[0])
             save(node, tree.stack[depth])
             take_branch(model, node)
@@ -138,6 +138,8 @@ def _bound(model: Model, scorer: Scorer, tree: Tree, work: Slice, needed: float)
     top_margin = node.highs[model.types]
     slope = margin_slope(model, model.existing_values, model.weights, top_margin, needed)
     constant = set_objective(model, node, relaxation, slope)
+    if _highest_share(model, relaxation) < model.min_share:
+        return -np.inf
     set_curves(model, rows, node, relaxation)
     reprice(relaxation.curves, node.basis, relaxation.pricing, len(node.allowed))
     safely_closed = needed - constant - CHORD_ERROR * relaxation.gains.sum() - 1e-6 * abs(needed)
@@ -147,17 +149,36 @@ def _bound(model: Model, scorer: Scorer, tree: Tree, work: Slice, needed: float)
 
 
 @inlined
-def _has_choices(model: Model, scorer: Scorer, tree: Tree, harvest: Harvest, gap: float) -> bool:
-    """Shrink the node and offer the design nearest to its relaxed solution. Says whether it holds any other."""
-    node, choices = tree.node, 0
+def _highest_share(model: Model, relaxation: Relaxation) -> float:
+    share = 0.0
+    for k in range(model.types):
+        share += model.weights[k] * (model.existing_shares[k] + (1 - model.existing_shares[k]) * relaxation.at_highs[k])
+    return share
+
+
+@inlined
+def _plan_branch(model: Model, scorer: Scorer, tree: Tree, harvest: Harvest, bound: float, needed: float) -> bool:
+    """Shrink the node, offer the design nearest to its relaxed solution, and plan a branch if it holds any other."""
+    node = tree.node
     read_solution(model, node, tree.relaxation)
-    shrink(model, node, tree.relaxation, gap)
-    for attribute in range(len(tree.design)):
-        highest = -1.0
+    shrink(model, node, tree.relaxation, bound - needed)
+    choices = _round(model, node, tree.design)
+    value = offer(model, scorer, harvest, tree.design, harvest.record[0] if choices else harvest.cutoff)
+    if choices:
+        # No split of an interval can close a node that holds a design of interest.
+        may_split = value <= needed and choices > _FEW_CHOICES
+        choose_branch(model, node, tree.relaxation, tree.brancher, bound, bound - needed, may_split)
+    return choices > 0
+
+
+@inlined
+def _round(model: Model, node: Node, design: Ints) -> int:
+    """Set the design to the largest allowed levels of the fractional one. Returns how many others are allowed."""
+    others = -len(design)
+    for attribute in range(len(design)):
+        largest = -1.0
         for level in range(model.starts[attribute], model.starts[attribute + 1]):
-            choices += node.allowed[level] > 0
-            if node.allowed[level] and not node.mix[level] <= highest:
-                tree.design[attribute], highest = level, node.mix[level]
-    is_leaf = choices == len(tree.design)
-    offer(model, scorer, harvest, tree.design, harvest.cutoff if is_leaf else harvest.record[0])
-    return not is_leaf
+            others += node.allowed[level] > 0
+            if node.allowed[level] and not node.mix[level] <= largest:
+                design[attribute], largest = level, node.mix[level]
+    return others

@@ -1,5 +1,6 @@
 """The `robust` command."""
 
+import io
 import sys
 
 import typer
@@ -18,6 +19,8 @@ for module in (study, fit, solve, evaluate, sweep, jobs, report, export):
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a level's name must not crash a terminal that lacks its letters
     try:
         app(prog_name="robust")
     except InputError as error:

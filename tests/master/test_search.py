@@ -65,7 +65,7 @@ def test_every_slice_keeps_a_valid_and_falling_bound(form, features, seed):
     task = larger_task(seed, **features)
     expected = brute_force.values_in_bulk(task)[: task.top]
     master, separate, bounds = (
-        SearchMaster(task, effort=5000, form=form),
+        SearchMaster(task, effort=30_000, form=form),
         ExactSeparator(task.problem, task.uncertainty),
         [],
     )
@@ -83,7 +83,7 @@ def test_every_slice_keeps_a_valid_and_falling_bound(form, features, seed):
 @given(seed=seeds)
 def test_threads_share_the_work(form, kind, seed):
     task = replace(larger_task(seed, kind=kind, top=3), threads=3)
-    assert_proves(solve(task, SearchMaster(task, effort=5000, form=form)), brute_force.values_in_bulk(task)[:3])
+    assert_proves(solve(task, SearchMaster(task, effort=30_000, form=form)), brute_force.values_in_bulk(task)[:3])
 
 
 @each_problem
@@ -99,7 +99,7 @@ def test_one_thread_repeats_itself(form, kind, seed):
 @given(seed=seeds)
 def test_a_checkpoint_loses_nothing(form, kind, seed):
     task = larger_task(seed, kind=kind, top=5)
-    first, second = (SearchMaster(task, effort=5000, form=form) for _ in range(2))
+    first, second = (SearchMaster(task, effort=30_000, form=form) for _ in range(2))
     for _ in range(seed % 7):
         first.absorb(ExactSeparator(task.problem, task.uncertainty)(first.propose(0)))
     first.propose(0)

@@ -70,7 +70,7 @@ class Blocks(NamedTuple):
 @lanes_kernel
 def search_blocks(model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest, work: Slice) -> None:
     for subtree in work.given:
-        if is_over(work, harvest.count[0]):
+        if is_over(work, harvest.size[0]):
             leave_open(work, subtree[0], subtree[1:])
         else:
             _search_below(model, scorer, blocks, harvest, work, subtree)
@@ -90,7 +90,7 @@ def _search_below(model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest
     while True:
         if not _visit(model, scorer, blocks, harvest, work, depth, bound):
             depth -= 1
-        if is_over(work, harvest.count[0]):
+        if is_over(work, harvest.size[0]):
             break
         while depth >= top:
             level, bound = _take_child(model, blocks, depth)

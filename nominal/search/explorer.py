@@ -72,7 +72,7 @@ class Searcher:
         return Findings(left_open[:still_open], self._candidates(harvest), nodes, effort)
 
     def _candidates(self, harvest: Harvest) -> list[tuple[Design, float]]:
-        count, model = harvest.count[0], self._model
+        count, model = harvest.size[0], self._model
         levels = harvest.designs[:count].reshape(count, model.products, len(self._order)) - model.starts[:-1]
         designs = levels[:, :, np.argsort(self._order)].reshape(harvest.designs[:count].shape)
         return list(zip(map(tuple, designs.tolist()), harvest.values[:count].tolist(), strict=True))

@@ -45,7 +45,7 @@ def _read_multipliers(model: Model, rows: Rows, node: Node, relaxation: Relaxati
     for slot in range(basis.size[0]):
         if basis.slots[slot] >= levels:
             multipliers[basis.slots[slot] - levels] = -relaxation.pricing.prices[slot]
-    for row in range(model.types + 1 + len(model.rule_limits), rows.count):
+    for row in range(model.types + 1 + len(model.rule_limits), rows.size):
         multipliers[row] = 0.0  # one level per attribute is enforced exactly
     if model.reach > 0:
         for k in range(model.types):

@@ -21,7 +21,7 @@ class Rows(NamedTuple):
     `rounding` covers the error in summing a form, and `maxima` are the most that the forms reach in the node at hand.
     """
 
-    count: int
+    size: int
     forms: Floats
     plain_forms: Floats
     limits: Floats
@@ -74,7 +74,7 @@ class Node(NamedTuple):
         levels, attributes, width = len(model.margins), len(model.starts) - 1, len(rows.limits)
         slots, patterns = levels - attributes + 1, (attributes + 1) * (model.reach > 0)
         sizes = [levels, width, width, 1, 3, levels, patterns * len(model.weights)]
-        sizes += [1, rows.count, slots, levels + width, width, slots, slots * width]
+        sizes += [1, rows.size, slots, levels + width, width, slots, slots * width]
         memory = aligned(sum(map(padded, sizes)))
         offsets = np.cumsum([0, *map(padded, sizes)])
         parts = (memory[offset : offset + size] for offset, size in zip(offsets, sizes, strict=False))

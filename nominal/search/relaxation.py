@@ -24,6 +24,7 @@ class Relaxation(NamedTuple):
 
     curves: Curves
     pricing: Pricing
+    regrets: Floats
     gains: Floats
     slopes: Floats
     at_lows: Floats
@@ -32,14 +33,13 @@ class Relaxation(NamedTuple):
     peaks: Floats
     bests: Floats
     activities: Floats
-    regrets: Floats
 
     @classmethod
     def for_node(cls, node: Node) -> Self:
         levels, width = len(node.allowed), len(node.lows)
         curves = Curves(*np.zeros((3, levels + width, PLACES)), *np.zeros((2, levels + width), dtype=np.int64))
         pricing = Pricing(*aligned(5, padded(len(node.basis.slots))), *aligned(6, width))
-        return cls(curves, pricing, *aligned(8, width), np.zeros(levels))
+        return cls(curves, pricing, np.zeros(levels), *aligned(8, width))
 
 
 @inlined
@@ -61,7 +61,7 @@ def set_objective(model: Model, node: Node, relaxation: Relaxation, margin_slope
 @routine
 def set_curves(model: Model, rows: Rows, node: Node, relaxation: Relaxation) -> None:
     curves, levels = relaxation.curves, len(node.allowed)
-    for row in range(rows.count):
+    for row in range(rows.size):
         low, high = node.lows[row], node.highs[row]
         if row < model.types:
             top = rows.maxima[row] if model.reach > 0 else high
@@ -83,7 +83,7 @@ def refactor(model: Model, rows: Rows, node: Node, relaxation: Relaxation, warm:
     basis, levels, was_basic = node.basis, len(node.allowed), relaxation.curves.first
     for variable in range(len(was_basic)):
         was_basic[variable] = variable >= levels and not warm
-    for row in range(rows.count):
+    for row in range(rows.size):
         was_basic[basis.basics[row]] |= warm
         basis.basics[row] = levels + row
     copy(basis.row_values, rows.forms[-1])
@@ -103,7 +103,7 @@ def refactor(model: Model, rows: Rows, node: Node, relaxation: Relaxation, warm:
     for slot in range(size):
         if was_basic[basis.slots[slot]]:
             largest, chosen = 1e-4, -1
-            for row in range(rows.count):
+            for row in range(rows.size):
                 if not was_basic[basis.basics[row]] and abs(basis.tableau[slot, row]) > largest:
                     largest, chosen = abs(basis.tableau[slot, row]), row
             if chosen >= 0:

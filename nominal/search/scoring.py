@@ -53,7 +53,7 @@ class Harvest(NamedTuple):
     cut_weights: Floats
     designs: Ints
     values: Floats
-    count: Ints
+    size: Ints
 
 
 @routine
@@ -171,9 +171,9 @@ def offer(model: Model, scorer: Scorer, harvest: Harvest, design: Ints, to_beat:
         return -np.inf
     if value > to_beat:
         for place in range(len(design)):
-            harvest.designs[harvest.count[0], place] = design[place]
-        harvest.values[harvest.count[0]] = value
-        harvest.count[0] += 1
+            harvest.designs[harvest.size[0], place] = design[place]
+        harvest.values[harvest.size[0]] = value
+        harvest.size[0] += 1
         harvest.record[0] = max(harvest.record[0], value)
     return value
 

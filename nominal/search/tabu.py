@@ -37,7 +37,19 @@ class Walker(NamedTuple):
         scales = 1 / np.abs(model.rule_rows).max(axis=1, initial=1e-300)
         stake = abs(model.base_margin) + np.maximum.reduceat(np.abs(model.margins), model.starts[:-1]).sum() or 1.0
         rested = np.zeros(moves, dtype=np.int64)
-        return cls(design, best, elite, np.full(1, -np.inf), np.zeros(moves), rested, thresholds, others, scales.copy(), scales, float(stake))
+        return cls(
+            design,
+            best,
+            elite,
+            np.full(1, -np.inf),
+            np.zeros(moves),
+            rested,
+            thresholds,
+            others,
+            scales.copy(),
+            scales,
+            float(stake),
+        )
 
 
 @lanes_kernel

@@ -67,7 +67,7 @@ class Tree(NamedTuple):
 @lanes_kernel
 def search_tree(model: Model, scorer: Scorer, tree: Tree, harvest: Harvest, work: Slice) -> None:
     for subtree in work.given:
-        if is_over(work, harvest.count[0]):
+        if is_over(work, harvest.size[0]):
             leave_open(work, subtree[0], subtree[1:])
         else:
             _enter(model, scorer, tree, subtree)
@@ -104,7 +104,7 @@ def _search_below(model: Model, scorer: Scorer, tree: Tree, harvest: Harvest, wo
             resume(model, node, tree.stack[depth])
         else:
             return
-        if is_over(work, harvest.count[0]) or depth == _STACK_DEPTH:
+        if is_over(work, harvest.size[0]) or depth == _STACK_DEPTH:
             break
     leave_open(work, node.bound[0], node.memory)
     for ancestor in tree.stack[:depth]:

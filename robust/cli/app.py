@@ -20,7 +20,9 @@ for module in (study, fit, solve, evaluate, sweep, jobs, report, export):
 
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a level's name must not crash a terminal that lacks its letters
+        sys.stdout.reconfigure(
+            errors="backslashreplace"
+        )  # a level's name must not crash a terminal that lacks its letters
     try:
         app(prog_name="robust")
     except InputError as error:

@@ -65,7 +65,7 @@ class Attribute(Section):
         return self
 
 
-def _as_attributes(given: Any) -> Any:
+def as_attributes(given: Any) -> Any:
     """Besides the list, accept {Fee: [Low, High]} and bare names."""
     if isinstance(given, Mapping) and "name" not in given:
         return [
@@ -104,7 +104,7 @@ class Synthetic(Section):
 class TableOptions(Section):
     """How the partworth table is to be understood."""
 
-    attributes: Annotated[list[Attribute], BeforeValidator(_as_attributes)] = Field(default_factory=list)
+    attributes: Annotated[list[Attribute], BeforeValidator(as_attributes)] = Field(default_factory=list)
     id_column: Text | None = None
     weight_column: Text | None = None
     none_column: Text | None = None

@@ -16,7 +16,7 @@ from robust.reading.tables import Table, read_table
 from robust.studies.coding import level_number
 from robust.studies.fields import ByName, Listed, Section, Text, Texts, first_fault
 from robust.studies.origin import BadKeyError, Origin
-from robust.studies.sections import Competitor, _as_attributes
+from robust.studies.sections import Competitor, as_attributes
 
 
 class Entry(Section):
@@ -53,7 +53,7 @@ class _Meaning(Section):
 
 
 class _File(Section):
-    attributes: Annotated[list[Entry], BeforeValidator(_as_attributes)] = Field(default_factory=list)
+    attributes: Annotated[list[Entry], BeforeValidator(as_attributes)] = Field(default_factory=list)
     difference_columns: Annotated[dict[str, _Meaning], ByName] = Field(default_factory=dict)
     competitors: Annotated[list[Competitor], Listed] = Field(default_factory=list)
     # A description of a market may hold these too. The choices show whether there is a none option.

@@ -25,7 +25,7 @@ def timed(work: Callable[[], Outcome]) -> tuple[Outcome, float]:
 
 
 def timed_solve(study: dict[str, Any]) -> tuple[robust.Result, float]:
-    """The wall time of `robust.solve` once compiled: reading, set-up, heuristics, the nominal solve and the proof."""
+    """The wall time of `robust.solve` from set-up to result, once its kernels are compiled and its files parsed."""
     warm_up(prepare(load_study(study)))
     return timed(lambda: robust.solve(study, progress=False))
 

@@ -9,8 +9,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-import robust
-from benchmarks.harness import print_memory, print_table, timed_solve
+from benchmarks.harness import print_memory, print_table, timed, timed_solve
+from robust.solving import LocalRunner, solve_case
+from robust.studies.model import load_study
+from robust.studies.prepare import prepare
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -41,13 +43,15 @@ def tenfold(study: dict, folder: Path) -> dict:
 
 
 def time_and_memory(study: dict) -> tuple[float, float]:
-    result, seconds = timed_solve(study)
-    if result.status != "optimal":
-        raise AssertionError(f"the solve ended as {result.status}")
+    """The best of three times, and the peak of what the solve allocates."""
+    seconds = min(timed_solve(study)[1] for _ in range(3))
+    case = prepare(load_study(study))
     tracemalloc.start()
-    robust.solve(study, progress=False)
+    result = solve_case(case, LocalRunner())
     megabytes = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
+    if result.status != "optimal":
+        raise AssertionError(f"the solve ended as {result.status}")
     return seconds, megabytes
 
 
@@ -72,6 +76,8 @@ def main() -> None:
         print("Skipped: the real studies in ../shared are absent.")
         return
     studies = reference_studies()
+    _, reading = timed(lambda: prepare(load_study(studies["immigrant hb product 1"])))
+    print(f"Reading the immigrant study's partworths and deviations takes {reading:.2f} s more.\n")
     with tempfile.TemporaryDirectory() as folder:
         write_tenfold(studies["immigrant hb product 1"], Path(folder))
         rows = []

@@ -145,10 +145,11 @@ class SearchMaster:
 
     def _assign(self) -> Assignment:
         """Assignments start short, so that easy solves stay quick, and lengthen with the work done."""
-        effort = min(max(_FIRST_EFFORT, self._search_effort // 20), self._effort)
+        types = self._task.problem.market.types
+        effort = min(max(_FIRST_EFFORT, 2000 * types, self._search_effort // 20), self._effort)
         if self._tabu_effort <= _TABU_PART * self._search_effort:
             self._walks, self._tabu_effort = self._walks + 1, self._tabu_effort + effort
-            subtrees, effort = self._frontier.take(0), min(effort, self._designs * self._task.problem.market.types)
+            subtrees, effort = self._frontier.take(0), min(effort, self._designs * types)
         else:
             subtrees = self._frontier.take(min(1 + len(self._frontier) // (2 * self._workers), 32))
         ledger = self._ledger

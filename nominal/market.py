@@ -1,6 +1,7 @@
 """The customers."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +23,11 @@ class Market:
     @property
     def types(self) -> int:
         return len(self.weights)
+
+    @cached_property
+    def partworths_by_level(self) -> Floats:
+        """The transpose, from which a design's levels are far quicker to gather."""
+        return np.ascontiguousarray(self.partworths.T)
 
 
 def synthetic_market(attributes: int, types: int, scale: float, seed: int) -> Market:

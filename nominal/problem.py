@@ -64,16 +64,16 @@ class Problem:
 
     def utilities(self, design: Design) -> Floats:
         """A row per type and a column per product."""
-        return self.market.intercepts[:, None] + self.market.partworths[:, self.space.columns(design)].sum(axis=2)
+        return (self.market.intercepts + self.market.partworths_by_level[self.space.columns(design)].sum(axis=1)).T
 
     def margins(self, design: Design) -> Floats:
         return self.objective.base_margin + self.objective.margins[self.space.columns(design)].sum(axis=1)
 
     def choices(self, design: Design) -> Floats:
         """Each type's probability of buying each new product and, in the last column, none of them."""
-        utilities = np.column_stack([self.utilities(design), np.zeros(self.market.types)])
-        odds = np.exp(utilities - utilities.max(axis=1, keepdims=True))
-        return odds / odds.sum(axis=1, keepdims=True)
+        utilities = np.vstack([self.utilities(design).T, np.zeros(self.market.types)])
+        odds = np.exp(utilities - utilities.max(axis=0))
+        return (odds / odds.sum(axis=0)).T
 
     def type_shares(self, design: Design) -> Floats:
         """Each type's probability of buying from the firm."""

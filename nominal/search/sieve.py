@@ -20,13 +20,14 @@ LARGEST_FACTOR = 1e37  # capping a factor only raises a chance, so the sieve sta
 _LARGEST_ODDS = 1e18  # two of them multiply without overflow
 VECTOR_EFFORT = 15  # to try one vector, besides 1 per type
 _BLOCK_EFFORT = 4e6
+_FEWEST_VECTORS = 2048  # so that with very many types the time grows only in proportion
 
 
 def _stage_edges(model: Model) -> list[int]:
-    """The first attribute of each stage, then the number of attributes. More types leave time for fewer stages."""
+    """The first attribute of each stage, then the number of attributes. A block must fit into a slice."""
     counts = np.diff(model.starts).tolist()
     edges, vectors = [len(counts)], 1
-    while len(edges) == 1 or vectors * (VECTOR_EFFORT + model.types) <= _BLOCK_EFFORT:
+    while len(edges) == 1 or vectors <= max(_BLOCK_EFFORT / (VECTOR_EFFORT + model.types), _FEWEST_VECTORS):
         first, size = edges[0], 1
         while first > 0 and size * counts[first - 1] <= SINGLE_WIDTH:
             first, size = first - 1, size * counts[first - 1]

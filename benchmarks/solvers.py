@@ -10,7 +10,7 @@ from benchmarks.peers.direct import solve_with_scip
 from benchmarks.peers.piecewise import solve_with_highs
 from nominal.market import synthetic_market
 
-HIGHS_LIMIT, SCIP_LIMIT = 60, 15
+HIGHS_LIMIT, SCIP_LIMIT = 30, 15
 TARGETS = {20: 100, 30: 20}
 
 

@@ -48,6 +48,7 @@ class Blocks(NamedTuple):
     pending: Floats
     shelf: Shelf
     scratch: Floats
+    child: Floats
 
     @classmethod
     def for_model(cls, model: Model) -> Self:
@@ -56,8 +57,8 @@ class Blocks(NamedTuple):
         budgets[:], weights[:] = 0 if model.joint else model.budget, model.weights
         mixes = np.tile(1 / counts.repeat(counts), (len(budgets), 1))
         pending, (scratch, *shelf) = np.zeros((model.products, len(model.margins))), aligned(4, len(model.weights))
-        ascent, sieve = Ascent.for_model(model), Sieve.for_model(model)
-        return cls(prefix, ascent, sieve, budgets, weights, mixes, pending, Shelf(*shelf), scratch)
+        ascent, sieve, child = Ascent.for_model(model), Sieve.for_model(model), np.zeros(len(prefix.design))
+        return cls(prefix, ascent, sieve, budgets, weights, mixes, pending, Shelf(*shelf), scratch, child)
 
     def root(self) -> Floats:
         """A subtree is the levels fixed so far, and -1 for the rest."""
@@ -103,13 +104,18 @@ def _search_below(model: Model, scorer: Scorer, blocks: Blocks, harvest: Harvest
         _inherit(model, blocks, depth)
         depth += 1
     for parent in range(top, depth + 1):
-        level, bound = _take_child(model, blocks, parent)
-        while bound > harvest.cutoff:
-            leave_open(work, bound, subtree[1:])
-            levels = work.left_open[work.tally[0] - 1, 1:]
-            for place in range(parent + 1):
-                levels[place] = blocks.prefix.design[place] if place < parent else level
-            level, bound = _take_child(model, blocks, parent)
+        _leave_children_open(model, blocks, work, parent, harvest.cutoff)
+
+
+@inlined
+def _leave_children_open(model: Model, blocks: Blocks, work: Slice, depth: int, cutoff: float) -> None:
+    level, bound = _take_child(model, blocks, depth)
+    while bound > cutoff:
+        for place in range(len(blocks.child)):
+            blocks.child[place] = blocks.prefix.design[place] if place < depth else -1
+        blocks.child[depth] = level
+        leave_open(work, bound, blocks.child)
+        level, bound = _take_child(model, blocks, depth)
 
 
 @inlined
@@ -140,16 +146,15 @@ def _visit(
     first = depth - product * attributes
     spend(work, 1, 500 + len(model.weights) * (10 + 3 * model.reach + len(model.margins) - model.starts[first]))
     _stock_shelf(model, blocks, product)
-    for attempt in range(1 + model.coupled):
+    for attempt in range(1 + model.coupled):  # the parent's attack first, as it often suffices
         if attempt > 0:
             _adapt_attack(model, scorer, blocks, depth, first)
         bound = _bound(model, blocks, depth, first, harvest.cutoff)
         if bound <= harvest.cutoff:
             return False
     for stage in range(len(blocks.sieve.lanes) if product == model.products - 1 else 0):
-        if first == blocks.sieve.stages.edges[stage] and _sift_block(
-            model, scorer, blocks, harvest, work, depth, stage
-        ):
+        begins_here = first == blocks.sieve.stages.edges[stage]
+        if begins_here and _sift_block(model, scorer, blocks, harvest, work, depth, stage):
             return False
     lowest = first_level(model, blocks.prefix.design, depth)
     for level in range(model.starts[first], model.starts[first + 1]):
@@ -184,7 +189,7 @@ def _bound(model: Model, blocks: Blocks, depth: int, first: int, cutoff: float) 
         lost = loss(blocks.prefix.ranked[depth], blocks.budgets[depth], k) + load(shelf.offsets, k)
         store(ascent.fixed, k, load(blocks.prefix.utilities[depth], k) - lost)
     bound = np.inf
-    for judges_floor in (True, False):
+    for judges_floor in (True, False):  # share is the value at a margin of 1
         if judges_floor and model.min_share <= 0:
             continue
         held = shelf.shares if judges_floor else shelf.values

@@ -32,23 +32,20 @@ class Walker(NamedTuple):
 
     @classmethod
     def for_model(cls, model: Model) -> Self:
-        design, best, elite = np.zeros((3, model.products * (len(model.starts) - 1)), dtype=np.int64)
-        moves, (thresholds, others) = (model.products, len(model.margins)), aligned(2, len(model.weights))
-        scales = 1 / np.abs(model.rule_rows).max(axis=1, initial=1e-300)
-        stake = abs(model.base_margin) + np.maximum.reduceat(np.abs(model.margins), model.starts[:-1]).sum() or 1.0
-        rested = np.zeros(moves, dtype=np.int64)
+        length, moves = model.products * (len(model.starts) - 1), (model.products, len(model.margins))
+        stake = abs(model.base_margin) + np.maximum.reduceat(np.abs(model.margins), model.starts[:-1]).sum()
         return cls(
-            design,
-            best,
-            elite,
-            np.full(1, -np.inf),
-            np.zeros(moves),
-            rested,
-            thresholds,
-            others,
-            scales.copy(),
-            scales,
-            float(stake),
+            design=np.zeros(length, dtype=np.int64),
+            best=np.zeros(length, dtype=np.int64),
+            elite=np.zeros(length, dtype=np.int64),
+            elite_value=np.full(1, -np.inf),
+            promise=np.zeros(moves),
+            rested=np.zeros(moves, dtype=np.int64),
+            thresholds=aligned(len(model.weights)),
+            others=aligned(len(model.weights)),
+            loads=np.zeros(len(model.rule_limits)),
+            rule_scales=1 / np.abs(model.rule_rows).max(axis=1, initial=1e-300),
+            stake=float(stake or 1),
         )
 
 
@@ -62,7 +59,7 @@ def wander(model: Model, scorer: Scorer, walker: Walker, harvest: Harvest, seed:
     attributes, length = len(model.starts) - 1, len(walker.design)
     estimates = model.products * len(model.margins) * (10 + len(model.weights))
     per_step = estimates + scoring_effort(model) * (1 + _TRIALS * model.coupled)
-    steps = min(max(effort // per_step, 2 * length), 6 * length)
+    steps = min(max(effort // per_step, length), 6 * length)
     walks = min(max(effort // (per_step * steps), 1), len(harvest.values))
     for _ in range(walks):
         near_elite = np.random.random() < 0.5 and walker.elite_value[0] > -np.inf

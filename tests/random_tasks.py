@@ -22,13 +22,14 @@ def random_task(
     products=1,
     top=1,
     attributes=None,
+    counts=None,
     types=None,
     scale=None,
     gap=1e-9,
 ):
     """`kind` is None, "product" or "joint". One seed in four gives whole numbers, and with them ties."""
     rng = np.random.default_rng(seed)
-    counts = rng.choice([1, 2, 2, 2, 3, 3, 4], size=attributes or rng.integers(1, 5))
+    counts = np.array(counts) if counts else rng.choice([1, 2, 2, 2, 3, 3, 4], size=attributes or rng.integers(1, 5))
     types, levels = types or rng.integers(1, 5), counts.sum()
     scale = scale or rng.choice([0.5, 2, 5, 20])
     digits = 0 if seed % 4 == 3 else 12

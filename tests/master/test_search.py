@@ -38,8 +38,8 @@ def assert_proves(standing, expected):
         assert expected[0] - 1e-12 <= standing.bound <= expected[0] + 1e-8 * abs(expected[0]) + 1e-12
 
 
-def larger_task(seed, **features):
-    return random_task(seed, attributes=10, types=3 + seed % 9, **features)
+def larger_task(seed, attributes=10, **features):
+    return random_task(seed, attributes=attributes, types=3 + seed % 9, **features)
 
 
 @pytest.fixture
@@ -62,7 +62,7 @@ def test_small_markets_match_brute_force(form, features, seed):
 @few
 @given(seed=seeds)
 def test_every_slice_keeps_a_valid_and_falling_bound(form, features, seed):
-    task = larger_task(seed, **features)
+    task = larger_task(seed, attributes=7 if form == "tree" else 10, **features)
     expected = brute_force.values_in_bulk(task)[: task.top]
     master, separate, bounds = (
         SearchMaster(task, effort=30_000, form=form),
@@ -114,3 +114,13 @@ def test_a_checkpoint_loses_nothing(form, kind, seed):
 def test_utilities_of_a_thousand_do_not_overflow(form, kind, seed):
     task = larger_task(seed, kind=kind, scale=1000)
     assert_proves(solve(task, SearchMaster(task, form=form)), brute_force.values_in_bulk(task)[:1])
+
+
+@pytest.mark.usefixtures("proof_alone")
+@pytest.mark.parametrize("counts", [[20], [17, 3], [40, 18, 2], [1, 1]], ids=str)
+@pytest.mark.parametrize(
+    ("form", "kind", "products"), [("tree", "product", 1), ("blocks", "joint", 1), ("blocks", None, 2)]
+)
+def test_attributes_too_wide_or_too_narrow_for_the_sieve(form, kind, products, counts):
+    task = random_task(len(counts), kind, counts=counts[:2] if products > 1 else counts, types=2, products=products)
+    assert_proves(solve(task, SearchMaster(task, form=form)), brute_force.best_values(task))

@@ -1,6 +1,7 @@
 """Mean gaps of the heuristics to the proven optimum on simulated instances, beside the paper's."""
 
-from benchmarks.sampling import beside_paper, share_by, synthetic_study
+from benchmarks.harness import synthetic
+from benchmarks.sampling import beside_paper, share_by
 
 METHODS = ("greedy", "local-search", "kkdp", "gm")
 PAPER = {  # scale, attributes, types
@@ -25,7 +26,7 @@ def print_table(cells: list[tuple[int, int, int]], methods: tuple[str, ...], see
     print(f"\n| scale | n | types | seeds | {' | '.join(methods)} |")
     print("| --- " * (4 + len(methods)) + "|")
     for scale, attributes, types in cells:
-        studies = [synthetic_study(attributes, types, scale, seed) for seed in range(seeds)]
+        studies = [synthetic(attributes, types, scale, seed) for seed in range(seeds)]
         solved = [(study, share_by("search", study)) for study in studies]
         figures = dict(zip(METHODS, PAPER[scale, attributes, types], strict=True))
         means = [

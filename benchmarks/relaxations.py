@@ -1,7 +1,8 @@
 """Mean integrality gaps of RA, P and P-RPT on simulated instances with n = 30 and scale 5, beside the paper's."""
 
 import robust
-from benchmarks.sampling import beside_paper, share_by, synthetic_study
+from benchmarks.harness import synthetic
+from benchmarks.sampling import beside_paper, share_by
 
 PAPER = {10: (4.84, 3.46, 2.28), 20: (17.80, 13.66, 9.46), 30: (29.57, 24.55, 17.99)}
 RPT_SEEDS = {10: 5, 20: 3, 30: 2}
@@ -12,7 +13,7 @@ def main(seeds: int = 40, attributes: int = 30) -> None:
     print(f"| types | RA, {seeds} seeds | P, {seeds} seeds | P-RPT | its seeds | its gap over P's on those seeds |")
     print("| --- | --- | --- | --- | --- | --- |")
     for types, (paper_ra, paper_p, paper_rpt) in PAPER.items():
-        studies = [synthetic_study(attributes, types, 5, seed) for seed in range(seeds)]
+        studies = [synthetic(attributes, types, 5, seed) for seed in range(seeds)]
         solved = [(study, share_by("search", study)) for study in studies]
         ra, p, rpt = (
             [100 * (robust.relaxation_bound(study, name) / optimum - 1) for study, optimum in solved[:count]]

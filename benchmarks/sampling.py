@@ -10,10 +10,6 @@ PAPER_INSTANCES = 20
 FEWEST_FOR_SPREAD = 10
 
 
-def synthetic_study(attributes: int, types: int, scale: float, seed: int) -> dict[str, Any]:
-    return {"market": {"synthetic": {"n": attributes, "types": types, "scale": scale, "seed": seed}}}
-
-
 def share_by(method: str, study: dict[str, Any]) -> float:
     result = robust.solve(study | {"solver": {"method": method}}, progress=False)
     assert result.objective is not None

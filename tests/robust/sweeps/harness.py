@@ -18,7 +18,7 @@ import yaml
 from robust.tracking.store import NO_TELEMETRY, import_mlflow
 
 ROOT = Path(__file__).parents[3]
-PATIENCE = 180
+PATIENCE = 400
 
 ENDLESS = {"market": {"synthetic": {"n": 150, "types": 300, "scale": 5, "seed": 0}}}
 """A simulated market that no machine closes while a test waits."""

@@ -16,7 +16,7 @@ try:
     import mosek
 except ImportError as error:
     raise UnsupportedError(
-        "The back end mosek needs the MOSEK package and a licence. Run `pip install 'robust-product-design[mosek]'`, "
+        "The back end mosek needs the MOSEK package and a licence. Run `pip install mosek`, "
         "or set solver.backend to highs, which needs neither."
     ) from error
 

@@ -107,5 +107,5 @@ def test_a_missing_licence_is_refused_before_any_work(monkeypatch):
 def test_a_missing_package_is_refused(monkeypatch):
     monkeypatch.setitem(sys.modules, "mosek", None)
     monkeypatch.delitem(sys.modules, "nominal.conic.backends.mosek")
-    with pytest.raises(robust.InputError, match=r"pip install 'robust-product-design\[mosek\]'"):
+    with pytest.raises(robust.InputError, match="pip install mosek"):
         robust.solve(STUDY | {"solver": {"method": "P", "backend": "mosek"}})

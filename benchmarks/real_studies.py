@@ -43,8 +43,8 @@ def tenfold(study: dict, folder: Path) -> dict:
 
 
 def time_and_memory(study: dict) -> tuple[float, float]:
-    """The best of three times, and the peak of what the solve allocates."""
-    seconds = min(timed_solve(study)[1] for _ in range(3))
+    """The best of five times, and the peak of what the solve allocates."""
+    seconds = min(timed_solve(study)[1] for _ in range(5))
     case = prepare(load_study(study))
     tracemalloc.start()
     result = solve_case(case, LocalRunner())

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from benchmarks.harness import print_target, timed
@@ -17,9 +18,8 @@ def main() -> None:
         def seconds_of(*arguments: object) -> float:
             command = [sys.executable, "-m", "robust", *map(str, arguments)]
             environment = os.environ | {"NUMBA_CACHE_DIR": folder, "PYTHONPATH": str(EXAMPLE.parents[1])}
-            return timed(lambda: subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True))[
-                1
-            ]
+            run = partial(subprocess.run, command, cwd=folder, env=environment, check=True, capture_output=True)
+            return timed(run)[1]
 
         sweep = seconds_of("sweep", EXAMPLE, "--out", "out")
         solve = max(seconds_of("solve", EXAMPLE) for _ in range(3))

@@ -1,6 +1,9 @@
 """Turns the outcome of the loop into a result. Every value in it is recomputed exactly from the design."""
 
 import math
+import time
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,10 +18,26 @@ from separation.sets import WorstCase
 
 def assemble(case: Case, outcome: Outcome, nominal: Outcome, fallbacks: list[Design]) -> Result:
     """`fallbacks` meet the rules, and stand in where an early stop found no design."""
-    standing, problem = outcome.standing, case.task.problem
     ranking = _ranking(case, outcome, fallbacks)
-    # Uncertainty never raises a value, so the nominal bound holds for the robust problem too.
-    ceiling = math.inf if case.task.uncertainty.is_certain else nominal.standing.bound
+    if case.task.uncertainty.is_certain:
+        result = summarise(case, outcome, ranking, nominal)
+    else:
+        at_nominal = [_worst_case(case, ranked.design) for ranked in nominal.standing.ranking[:1]]
+        # Uncertainty never raises a value, so the nominal bound holds for the robust problem too.
+        result = summarise(case, outcome, ranking, nominal, at_nominal, ceiling=nominal.standing.bound)
+    return replace(result, changes=_changes(case, ranking[0]), hits=_hits(case, ranking[0])) if ranking else result
+
+
+def summarise(
+    case: Case,
+    outcome: Outcome,
+    ranking: Sequence[WorstCase],
+    nominal: Outcome,
+    at_nominal: Sequence[WorstCase] = (),
+    ceiling: float = math.inf,
+) -> Result:
+    """What follows from the worst cases of the best designs and of the nominal optimum, whatever the set."""
+    standing, problem = outcome.standing, case.task.problem
     bound = min(standing.bound, ceiling)
     if not ranking:
         if _status(outcome) == "optimal":
@@ -27,7 +46,7 @@ def assemble(case: Case, outcome: Outcome, nominal: Outcome, fallbacks: list[Des
 
     best = ranking[0]
     bound = max(bound, best.value)
-    reference = _nominal_optimum(case, nominal, best.design)
+    reference = _nominal_optimum(case, _status(nominal), at_nominal[0] if at_nominal else best)
     products = case.names.products(best.design)
     return Result(
         status=_status(outcome),
@@ -51,8 +70,6 @@ def assemble(case: Case, outcome: Outcome, nominal: Outcome, fallbacks: list[Des
         total=None if case.market_size is None else case.market_size * best.value,
         guarantee=standing.guarantee,
         top=[_ranked_design(case, worst) for worst in ranking],
-        changes=_changes(case, best),
-        hits=_hits(case, best),
         cuts=standing.cuts,
         patterns=standing.patterns,
         cones_saved=standing.cuts * problem.market.types - standing.patterns,
@@ -62,6 +79,14 @@ def assemble(case: Case, outcome: Outcome, nominal: Outcome, fallbacks: list[Des
             for step in outcome.history
         ],
     )
+
+
+def assembly_seconds(case: Case, design: Design) -> float:
+    """An estimate of the time that `assemble` takes, nearly all of it for a worst case per single change."""
+    began = time.perf_counter()
+    _worst_case(case, design)
+    problem = case.task.problem
+    return (time.perf_counter() - began) * problem.products * (problem.space.levels - problem.space.attributes)
 
 
 def infeasible_result(case: Case, seconds: float) -> Result:
@@ -101,14 +126,10 @@ def _ranking(case: Case, outcome: Outcome, fallbacks: list[Design]) -> list[Wors
     return sorted(allowed, key=lambda worst: -worst.value)[: case.task.top]
 
 
-def _nominal_optimum(case: Case, nominal: Outcome, chosen: Design) -> NominalOptimum:
-    problem = case.task.problem
-    found = nominal.standing.ranking and not case.task.uncertainty.is_certain
-    design = nominal.standing.ranking[0].design if found else chosen
-    worst, products = _worst_case(case, design), case.names.products(design)
-    return NominalOptimum(
-        _status(nominal), products[0], products, problem.share(design), worst.share, problem.value(design), worst.value
-    )
+def _nominal_optimum(case: Case, status: Status, worst: WorstCase) -> NominalOptimum:
+    problem, products = case.task.problem, case.names.products(worst.design)
+    share, value = problem.share(worst.design), problem.value(worst.design)
+    return NominalOptimum(status, products[0], products, share, worst.share, value, worst.value)
 
 
 def _ranked_design(case: Case, worst: WorstCase) -> RankedDesign:

@@ -9,19 +9,17 @@ from numpy.typing import ArrayLike
 
 from master import loop
 from master.conic import ConicMaster
-from master.contract import Task, relative_gap
+from master.contract import Task
 from master.formulations import robust_polyhedral
 from nominal.conic.backends import load_backend
-from robust.assembly import infeasible_result
-from robust.case import Case
+from robust.assembly import summarise
 from robust.errors import InputError
-from robust.result import NominalOptimum, RankedDesign, Result, Status
+from robust.result import Result
 from robust.solving import NOMINAL_PART, LocalRunner
 from robust.studies.model import StudyLike, load_study
 from robust.studies.prepare import prepare
 from robust.support import refusing
 from separation.polyhedra import PolyhedralSeparator, Polyhedron
-from separation.sets import WorstCase
 
 Polyhedra = Sequence[tuple[ArrayLike, ArrayLike]]
 
@@ -49,12 +47,8 @@ def solve_polyhedral(study: StudyLike, polyhedra: Polyhedra) -> Result:
     with refusing("polyhedra"):
         outcome = loop.run(master, separator, max(limit - (time.perf_counter() - began), 0.0), starts)
         ranking = separator([ranked.design for ranked in outcome.standing.ranking])
-        reference = _nominal_optimum(case, _status(nominal), separator(starts)[0]) if starts else None
-    seconds = time.perf_counter() - began
-    if not ranking and outcome.ending == "finished":
-        return infeasible_result(case, seconds)
-    result = Result(_status(outcome), seconds, "P", case.objective_kind, bound=outcome.standing.bound, uncertain=True)
-    return _with_designs(result, case, ranking, outcome.standing.bound, reference) if ranking else result
+        result = summarise(case, outcome, ranking, nominal, separator(starts))
+    return replace(result, seconds=time.perf_counter() - began, uncertain=True)
 
 
 def checked_polyhedra(given: Polyhedra, task: Task) -> list[Polyhedron]:
@@ -87,37 +81,3 @@ def _polyhedron(pair: tuple[ArrayLike, ArrayLike], parameters: int, place: str) 
         for direction in (0 * units[0], *units[mentioned], *-units[mentioned]):
             polyhedron.support(direction)
     return polyhedron
-
-
-def _status(outcome: loop.Outcome) -> Status:
-    return "optimal" if outcome.ending == "finished" else outcome.ending
-
-
-def _nominal_optimum(case: Case, status: Status, worst: WorstCase) -> NominalOptimum:
-    problem, design, products = case.task.problem, worst.design, case.names.products(worst.design)
-    share, value = problem.share(design), problem.value(design)
-    return NominalOptimum(status, products[0], products, share, worst.share, value, worst.value)
-
-
-def _with_designs(
-    result: Result, case: Case, ranking: list[WorstCase], bound: float, nominal: NominalOptimum | None
-) -> Result:
-    problem, top = case.task.problem, []
-    for worst in ranking:
-        products = case.names.products(worst.design)
-        top.append(RankedDesign(products[0], products, worst.value, problem.share(worst.design), worst.share))
-    best, gap = top[0], relative_gap(top[0].objective, bound)
-    if nominal and nominal.objective and (at_worst := nominal.worst_objective):
-        wcl, ri = (nominal.objective - at_worst) / abs(nominal.objective), (best.objective - at_worst) / abs(at_worst)
-        result = replace(result, wcl=100 * wcl, ri=100 * ri)
-    return replace(
-        result,
-        **vars(best),
-        top=top,
-        nominal=nominal,
-        gap=gap if np.isfinite(gap) else None,
-        product_shares=[best.share],
-        margins=[] if case.objective_kind == "share" else problem.margins(ranking[0].design).tolist(),
-        market_size=case.market_size,
-        total=None if case.market_size is None else case.market_size * best.objective,
-    )

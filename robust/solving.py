@@ -9,13 +9,15 @@ from master import loop
 from master.contract import Standing
 from master.loop import Outcome
 from nominal.arrays import Design
-from robust.assembly import assemble, infeasible_result
+from robust.assembly import assemble, assembly_seconds, infeasible_result
 from robust.case import Case
 from robust.methods import build_master, build_separator, warm_up
 from robust.result import Result
 
 NOMINAL_PART = 0.4
 """The most of a robust solve's time limit that goes to the nominal problem."""
+
+_ASSEMBLY_PART = 0.25  # the most of a time limit that is kept back for writing the result
 
 
 class Runner(Protocol):
@@ -37,14 +39,16 @@ def solve_case(case: Case, run: Runner, nominal: Outcome | None = None) -> Resul
     """`nominal` is the outcome of `case.without_uncertainty()`, where a sweep has it already."""
     warm_up(case)
     began = time.perf_counter()
-
-    def with_time(part: Case, fraction: float = 1.0) -> Case:
-        left = max(case.method.time_limit - (time.perf_counter() - began), 0.0)
-        return replace(part, method=replace(part.method, time_limit=left * fraction))
-
     starts = _designs_within_rules(case)
     if starts is None:
         return infeasible_result(case, time.perf_counter() - began)
+    limit = case.method.time_limit
+    deadline = began + limit - min(assembly_seconds(case, starts[0]), _ASSEMBLY_PART * limit)
+
+    def with_time(part: Case, fraction: float = 1.0) -> Case:
+        left = max(deadline - time.perf_counter(), 0.0)
+        return replace(part, method=replace(part.method, time_limit=left * fraction))
+
     if case.task.uncertainty.is_certain:
         if nominal is None or case.task.top > 1:
             nominal = run(with_time(replace(case.without_uncertainty(), task=case.task)), [])

@@ -25,7 +25,7 @@ class ExactSeparator:
 def worst_case(problem: Problem, uncertainty: UncertaintySet, design: Design) -> WorstCase:
     if uncertainty.is_certain:
         columns = parameters_in_use(problem, design)
-        pattern = np.zeros((problem.market.types, len(columns)))
+        pattern = np.broadcast_to(0.0, (problem.market.types, len(columns)))
         scenario = Scenario(columns, pattern, problem.market.weights, problem.type_shares(design))
         return WorstCase(design, problem.value(design), scenario, scenario)
     return worst_case_under(problem, uncertainty, design, _worst_pattern(problem, uncertainty, design))

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 import robust
 from robust.solving import LocalRunner, solve_case
+from robust.studies.model import load_study
+from robust.studies.prepare import prepare
 from tests import brute_force
 from tests.random_tasks import case_of, random_task
 
@@ -76,3 +78,17 @@ def test_the_bound_of_a_large_nominal_solve_falls_in_its_history():
 def test_a_line_longer_than_the_space_is_infeasible():
     result = robust.solve(robust.Study.from_arrays([[1.0]], products=3))
     assert (result.status, result.conflict) == ("infeasible", ["products: there are fewer than 3 distinct designs"])
+
+
+@pytest.mark.parametrize(("estimate", "left"), [(100, 900), (5000, 750)])
+def test_time_is_kept_back_for_writing_the_result(monkeypatch, estimate, left):
+    limits = []
+
+    def run(case, starts):
+        limits.append(case.method.time_limit)
+        return LocalRunner()(case, starts)
+
+    monkeypatch.setattr("robust.solving.assembly_seconds", lambda case, design: estimate)
+    study = {"market": {"synthetic": {"n": 6, "types": 3}}, "solver": {"time_limit": 1000}}
+    solve_case(prepare(load_study(study)), run)
+    assert left - 50 < limits[0] <= left

@@ -134,7 +134,8 @@ class SearchMaster:
             assignment = self._assign()
             self._take_in(assignment, self._idle[0](assignment))
             return
-        while self._idle and self._frontier:
+        # The root waits for the first walk: without an incumbent it branches badly, and the whole tree pays for it.
+        while self._idle and self._frontier and (self._nodes > 0 or not self._running):
             explorer, assignment = self._idle.pop(), self._assign()
             self._running[self._threads.submit(explorer, assignment)] = explorer, assignment
         for future in wait(self._running, _SLICE_SECONDS, FIRST_COMPLETED).done:

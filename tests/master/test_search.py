@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from master import loop
-from master.search import SearchMaster
+from master.search import Explorer, SearchMaster
 from separation.exact import ExactSeparator
 from tests import brute_force
 from tests.random_tasks import random_task
@@ -84,6 +84,17 @@ def test_every_slice_keeps_a_valid_and_falling_bound(form, features, seed):
 def test_threads_share_the_work(form, kind, seed):
     task = replace(larger_task(seed, kind=kind, top=3), threads=3)
     assert_proves(solve(task, SearchMaster(task, effort=30_000, form=form)), brute_force.values_in_bulk(task)[:3])
+
+
+def test_no_explorer_branches_before_there_is_an_incumbent():
+    task, cutoffs = random_task(0, None, attributes=10, types=6), []
+
+    def explore(assignment):
+        cutoffs.extend([assignment.cutoff] * len(assignment.subtrees))
+        return Explorer(task)(assignment)
+
+    solve(task, SearchMaster(task, explorers=[explore, explore]))
+    assert min(cutoffs) > -math.inf
 
 
 @each_problem

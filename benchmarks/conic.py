@@ -30,7 +30,3 @@ def main(attributes: int = 30) -> None:
         began = time.perf_counter()
         program = formulate(name, case.task, (), ())
         print(f"| {name} | {attributes} | {types} | {program.variables:,} | {time.perf_counter() - began:.2f} |")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,5 @@
 """`robust fit` on the paper's studies: latent classes against its AIC, and hierarchical Bayes beside bayesm."""
 
-import argparse
 import json
 import os
 import shutil
@@ -103,10 +102,3 @@ def _bayesm_seconds(draws: int) -> float | None:
 
 def _verdict(met: bool) -> str:
     return "yes" if met else "NO"
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--draws", type=int, default=10_000)
-    main(**vars(parser.parse_args()))

@@ -34,7 +34,3 @@ def print_table(cells: list[tuple[int, int, int]], methods: tuple[str, ...], see
             for name in methods
         ]
         print(f"| {scale} | {attributes} | {types} | {seeds} | {' | '.join(means)} |", flush=True)
-
-
-if __name__ == "__main__":
-    main()

@@ -118,7 +118,3 @@ def _print_projection(driver_seconds: float) -> None:
 
 def _word(met: bool) -> str:
     return "yes" if met else "no"
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))

@@ -22,7 +22,3 @@ def main(seeds: int = 40, attributes: int = 30) -> None:
         cells = beside_paper(ra, paper_ra), beside_paper(p, paper_p), beside_paper(rpt, paper_rpt)
         ratio = f"{sum(rpt) / sum(p[: len(rpt)]):.2f} / {paper_rpt / paper_p:.2f}"
         print(f"| {types} | {' | '.join(cells)} | {len(rpt)} | {ratio} |", flush=True)
-
-
-if __name__ == "__main__":
-    main()

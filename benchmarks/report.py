@@ -11,14 +11,13 @@ from robust.studies.model import load_study
 from robust.studies.prepare import prepare
 from robust.sweeps.folder import Entry, Record, Settings, Sweep
 
-TARGET_SECONDS = 5.0
 MARKETS = ((30, 20), (7, 946))
 KEYS = ["uncertainty.budget", "uncertainty.relative", "market.synthetic.seed"]
 
 
 def main(seeds: int = 50) -> None:
-    print(f"| cases | attributes | types | seconds | peak MB | page kB | within {TARGET_SECONDS:g} s |")
-    print("| --- | --- | --- | --- | --- | --- | --- |")
+    print("| cases | attributes | types | seconds | peak MB | page kB |")
+    print("| --- | --- | --- | --- | --- | --- |")
     for attributes, types in MARKETS:
         with tempfile.TemporaryDirectory() as folder:
             cases = _fill(Path(folder), attributes, types, seeds)
@@ -29,8 +28,7 @@ def main(seeds: int = 50) -> None:
             robust.report(folder)
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-        met = "yes" if seconds <= TARGET_SECONDS else "no"
-        print(f"| {cases:,} | {attributes} | {types} | {seconds:.1f} | {peak / 1e6:.0f} | {size / 1e3:.0f} | {met} |")
+        print(f"| {cases:,} | {attributes} | {types} | {seconds:.1f} | {peak / 1e6:.0f} | {size / 1e3:.0f} |")
 
 
 def _fill(folder: Path, attributes: int, types: int, seeds: int) -> int:
@@ -48,7 +46,3 @@ def _fill(folder: Path, attributes: int, types: int, seeds: int) -> int:
     sweep.save_record("same", Record(robust.solve(study, progress=False)))
     sweep.save()
     return len(sweep)
-
-
-if __name__ == "__main__":
-    main()

@@ -8,14 +8,14 @@ install: $(VENV)/installed
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable ".[dev,benchmarks]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[dev,benchmarks]"
 	touch $@
 
 run: install
 	$(BIN)/robust sweep configs/example.yaml --out out/example
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: install
 	$(BIN)/ruff check .

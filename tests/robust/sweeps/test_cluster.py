@@ -16,6 +16,8 @@ from robust.tracking.store import open_store, sqlite_uri
 from tests.robust.sweeps import harness
 from tests.robust.sweeps.harness import read_rows, records, runs_of, wait_until, write_study
 
+pytestmark = harness.ONE_RAY_AT_A_TIME
+
 
 def synthetic(n, types, **sections):
     return {"market": {"synthetic": {"n": n, "types": types, "scale": 5, "seed": 0}}, **sections}

@@ -19,7 +19,9 @@ PAPER = {  # scale, attributes, types
 
 def main(seeds: int = 20) -> None:
     print_table(list(PAPER), METHODS, seeds)
-    print_table([(5, 30, 20), (10, 30, 20)], ("greedy",), 10 * seeds)  # the cells where it is furthest from the paper
+    # The cells that are furthest from the paper's, on more seeds.
+    print_table([(5, 30, 20), (10, 30, 20)], ("greedy",), 10 * seeds)
+    print_table([(20, 30, 10)], ("gm",), 10 * seeds)
 
 
 def print_table(cells: list[tuple[int, int, int]], methods: tuple[str, ...], seeds: int) -> None:

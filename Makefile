@@ -8,14 +8,16 @@ install: $(VENV)/installed
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --no-compile --editable ".[dev,benchmarks]"
+	$(BIN)/pip install --quiet --editable ".[dev,benchmarks]"
 	touch $@
 
 run: install
 	$(BIN)/robust sweep configs/example.yaml --out out/example
 
+# Ray's workers run at a low priority, so its tests get the machine to themselves.
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest -m "not ray" --numprocesses 2
+	$(BIN)/pytest -m ray
 
 lint: install
 	$(BIN)/ruff check .

@@ -12,6 +12,7 @@ from robust.errors import InputError
 from robust.sweeps.actors import SeparationActor, SolverActor
 from robust.sweeps.work import Actor, release
 
+FEWEST_SEPARATORS = 2
 SEPARATORS_PER_SOLVER = 4
 FAILED_STARTS = 3
 
@@ -41,7 +42,7 @@ class ActorPool:
     @property
     def separators_are_starting(self) -> bool:
         """Whether a case that needs separation actors had better wait for them."""
-        return len(self._separators) < min(2, len(self._separator_nodes))
+        return len(self._separators) < min(FEWEST_SEPARATORS, len(self._separator_nodes))
 
     def resize(self, demand: int, cut_case: bytes | None) -> None:
         """`demand` is how many solvers could be kept busy, and `cut_case` a packed case that needs separation."""
@@ -54,7 +55,7 @@ class ActorPool:
         self._resize_solvers(min(demand, self._most_cpus, total + total // 4 + 1))
         in_use = {node: cpus[node] for node in set(self._nodes.values())} or cpus
         if cut_case and total:
-            wanted = max(2, min(sum(in_use.values()), SEPARATORS_PER_SOLVER * demand, self._most_cpus))
+            wanted = max(FEWEST_SEPARATORS, min(sum(in_use.values()), SEPARATORS_PER_SOLVER * demand, self._most_cpus))
             self._resize_separators(wanted, {node: count for node, count in in_use.items() if count}, cut_case)
 
     def welcome(self, greeting: Any) -> None:
@@ -115,11 +116,13 @@ class ActorPool:
             self.remove(actor)
 
     def _resize_separators(self, wanted: int, cpus: dict[str, int], cut_case: bytes) -> None:
-        for actor, node in list(self._separator_nodes.items()):
-            if node not in cpus:  # an autoscaler would keep the node for its sake
-                self.remove(actor)
-        placed = Counter(self._separator_nodes.values())
-        for _ in range(wanted - len(self._separator_nodes)):
+        # An autoscaler would keep an idle node for its separators' sake, so they leave once others can take over.
+        if sum(self._separator_nodes[actor] in cpus for actor in self._separators) >= FEWEST_SEPARATORS:
+            for actor, node in list(self._separator_nodes.items()):
+                if node not in cpus:
+                    self.remove(actor)
+        placed = Counter(node for node in self._separator_nodes.values() if node in cpus)
+        for _ in range(wanted - placed.total()):
             node = min(cpus, key=lambda node: placed[node] / cpus[node])
             placed[node] += 1
             place = NodeAffinitySchedulingStrategy(node, soft=False)

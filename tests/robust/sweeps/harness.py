@@ -13,14 +13,12 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
-import pytest
 import yaml
 
 from robust.tracking.store import NO_TELEMETRY, import_mlflow
 
 ROOT = Path(__file__).parents[3]
 PATIENCE = 400
-ONE_RAY_AT_A_TIME = pytest.mark.xdist_group("ray")
 
 ENDLESS = {"market": {"synthetic": {"n": 150, "types": 300, "scale": 5, "seed": 0}}}
 """A simulated market that no machine closes while a test waits."""

@@ -16,7 +16,7 @@ from robust.tracking.store import open_store, sqlite_uri
 from tests.robust.sweeps import harness
 from tests.robust.sweeps.harness import read_rows, records, runs_of, wait_until, write_study
 
-pytestmark = harness.ONE_RAY_AT_A_TIME
+pytestmark = pytest.mark.ray
 
 
 def synthetic(n, types, **sections):
@@ -214,9 +214,10 @@ def test_one_solve_spreads_over_a_node_that_joins_and_survives_its_loss(bench):
     program.until(bench.checkpoint, "a checkpoint")
     bench.cluster.set_worker(True)
     program.until(lambda: "on 2 CPUs" in program.stderr, "the new node to be used")
-    joined = bench.checkpoint()["seconds"]
-    program.until(lambda: bench.checkpoint()["seconds"] > joined + 2, "work on both nodes")
-    bench.cluster.actors("SolverActor", on_worker=True)[0].kill()
+    explorer = bench.cluster.actors("SolverActor", on_worker=True)[0]
+    joined = explorer.cpu_times().user  # the clock would run on while a busy machine starves the actor
+    program.until(lambda: explorer.cpu_times().user > joined + 6, "work on the new node")
+    explorer.kill()
     lost = bench.checkpoint()["seconds"]
     program.until(lambda: bench.checkpoint()["seconds"] > lost + 2, "work after the loss")
     program.process.terminate()
@@ -247,7 +248,7 @@ def test_the_papers_method_with_micp_separation_agrees_with_the_default(bench):
     for default, conic in zip(results[:2], results[2:], strict=True):
         assert conic.objective == pytest.approx(default.objective, rel=1e-4)
     conic = [run.data.metrics for run in bench.assert_one_finished_run_per_case() if run.data.params["method"] == "P"]
-    assert [metrics["separation_actors"] for metrics in conic] == [2, 2]
+    assert [metrics["separation_actors"] > 1 for metrics in conic] == [True, True]
     assert all(metrics["cones_saved"] == 4 * metrics["cuts"] - metrics["patterns"] > 0 for metrics in conic)
 
 

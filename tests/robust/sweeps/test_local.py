@@ -16,7 +16,7 @@ from robust.tracking.store import import_mlflow, sqlite_uri
 from tests.robust.sweeps import harness
 from tests.robust.sweeps.harness import read_rows, records, runs_of, write_study
 
-pytestmark = harness.ONE_RAY_AT_A_TIME
+pytestmark = pytest.mark.ray
 
 PARTWORTHS = """id,weight,none,Offer: =1+1,Offer: <script>alert(1)</script>,Fee: [bold]Low,Fee: High
 a,2,0.5,1.5,0.2,1.0,-1.0

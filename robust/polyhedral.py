@@ -47,8 +47,11 @@ def solve_polyhedral(study: StudyLike, polyhedra: Polyhedra) -> Result:
     with refusing("polyhedra"):
         outcome = loop.run(master, separator, max(limit - (time.perf_counter() - began), 0.0), starts)
         ranking = separator([ranked.design for ranked in outcome.standing.ranking])
-        result = summarise(case, outcome, ranking, nominal, separator(starts))
-    return replace(result, seconds=time.perf_counter() - began, uncertain=True)
+        at_nominal = separator(starts)
+    result = replace(summarise(case, outcome, ranking, nominal, at_nominal), uncertain=True)
+    if not at_nominal:  # a rise can lift a design over a floor on share that none meets nominally
+        result = replace(result, nominal=None, wcl=None, ri=None)
+    return replace(result, seconds=time.perf_counter() - began)
 
 
 def checked_polyhedra(given: Polyhedra, task: Task) -> list[Polyhedron]:

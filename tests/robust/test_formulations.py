@@ -129,3 +129,10 @@ def test_polyhedral_sets_match_brute_force_over_their_vertices(seed, margin):
 def test_bad_polyhedra_are_refused(polyhedra, message):
     with pytest.raises(robust.InputError, match=message):
         robust.solve_polyhedral(synthetic(), polyhedra)
+
+
+def test_a_floor_that_only_a_rise_meets_leaves_no_nominal_optimum():
+    study = robust.Study.from_arrays([[1.0]], intercepts=-1, objective={"min_share": 0.7})
+    result = robust.solve_polyhedral(study, [([[0, 0, 1], [0, 0, -1]], [-2, 3])])
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1 / (1 + np.exp(-2))))
+    assert (result.nominal, result.wcl, result.ri) == (None, None, None)

@@ -1,5 +1,6 @@
 """Solving one case: the nominal problem first, then the robust one."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -42,8 +43,9 @@ def solve_case(case: Case, run: Runner, nominal: Outcome | None = None) -> Resul
     starts = _designs_within_rules(case)
     if starts is None:
         return infeasible_result(case, time.perf_counter() - began)
-    limit = case.method.time_limit
-    deadline = began + limit - min(assembly_seconds(case, starts[0]), _ASSEMBLY_PART * limit)
+    deadline = began + case.method.time_limit
+    if math.isfinite(deadline):
+        deadline -= min(assembly_seconds(case, starts[0]), _ASSEMBLY_PART * case.method.time_limit)
 
     def with_time(part: Case, fraction: float = 1.0) -> Case:
         left = max(deadline - time.perf_counter(), 0.0)

@@ -7,8 +7,6 @@ from hypothesis import strategies as st
 
 import robust
 from robust.solving import LocalRunner, solve_case
-from robust.studies.model import load_study
-from robust.studies.prepare import prepare
 from tests import brute_force
 from tests.random_tasks import case_of, random_task
 
@@ -89,6 +87,5 @@ def test_time_is_kept_back_for_writing_the_result(monkeypatch, estimate, left):
         return LocalRunner()(case, starts)
 
     monkeypatch.setattr("robust.solving.assembly_seconds", lambda case, design: estimate)
-    study = {"market": {"synthetic": {"n": 6, "types": 3}}, "solver": {"time_limit": 1000}}
-    solve_case(prepare(load_study(study)), run)
+    solve_case(case_of(random_task(0, None, attributes=10, types=6), time_limit=1000), run)
     assert left - 50 < limits[0] <= left

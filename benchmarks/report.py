@@ -11,13 +11,14 @@ from robust.studies.model import load_study
 from robust.studies.prepare import prepare
 from robust.sweeps.folder import Entry, Record, Settings, Sweep
 
+TARGET_SECONDS = 5.0
 MARKETS = ((30, 20), (7, 946))
 KEYS = ["uncertainty.budget", "uncertainty.relative", "market.synthetic.seed"]
 
 
 def main(seeds: int = 50) -> None:
-    print("| cases | attributes | types | seconds | peak MB | page kB |")
-    print("| --- | --- | --- | --- | --- | --- |")
+    print(f"| cases | attributes | types | seconds | peak MB | page kB | within {TARGET_SECONDS:g} s |")
+    print("| --- | --- | --- | --- | --- | --- | --- |")
     for attributes, types in MARKETS:
         with tempfile.TemporaryDirectory() as folder:
             cases = _fill(Path(folder), attributes, types, seeds)
@@ -28,7 +29,8 @@ def main(seeds: int = 50) -> None:
             robust.report(folder)
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-        print(f"| {cases:,} | {attributes} | {types} | {seconds:.1f} | {peak / 1e6:.0f} | {size / 1e3:.0f} |")
+        met = "yes" if seconds <= TARGET_SECONDS else "no"
+        print(f"| {cases:,} | {attributes} | {types} | {seconds:.1f} | {peak / 1e6:.0f} | {size / 1e3:.0f} | {met} |")
 
 
 def _fill(folder: Path, attributes: int, types: int, seeds: int) -> int:

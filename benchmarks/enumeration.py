@@ -7,7 +7,6 @@ from benchmarks.peers.enumeration import enumerate_designs
 from benchmarks.robust_cells import CELLS, cell_study
 from robust.studies.model import load_study
 from robust.studies.prepare import prepare
-from separation.exact import worst_case
 
 
 def compare(study: dict) -> tuple[float, float, int]:
@@ -15,7 +14,7 @@ def compare(study: dict) -> tuple[float, float, int]:
     task = prepare(load_study(study)).task
 
     def separate(design: np.ndarray) -> tuple[float, np.ndarray]:
-        worst = worst_case(task.problem, task.uncertainty, tuple(design.tolist()))
+        worst = task.worst_case(tuple(design.tolist()))
         falls = worst.scenario.pattern[:, :-1] * task.uncertainty.deviations[:, 1::2]
         return worst.value, task.problem.market.partworths[:, 1::2] - falls
 

@@ -35,13 +35,16 @@ invisible(capture.output(
 cat(taken[["elapsed"]])
 """
 
+SEEDS = 5
+DRAWS = 10_000
 
-def main(seeds: int = 5, draws: int = 10_000) -> None:
+
+def main() -> None:
     if not DATA.is_dir():
         print("Skipped estimation: the studies in ../shared/data are absent.")
         return
-    _latent_classes(seeds)
-    _hierarchical_bayes(draws)
+    _latent_classes(SEEDS)
+    _hierarchical_bayes(DRAWS)
 
 
 def _latent_classes(seeds: int) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import robust
-from robust.methods import warm_up
+from robust.solving.methods import warm_up
 from robust.studies.model import load_study
 from robust.studies.prepare import prepare
 

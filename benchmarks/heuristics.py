@@ -16,12 +16,14 @@ PAPER = {  # scale, attributes, types
     (20, 30, 30): (19.51, 10.38, 18.80, 42.97),
 }
 
+SEEDS = 20
 
-def main(seeds: int = 20) -> None:
-    print_table(list(PAPER), METHODS, seeds)
+
+def main() -> None:
+    print_table(list(PAPER), METHODS, SEEDS)
     # The cells that are furthest from the paper's, on more seeds.
-    print_table([(5, 30, 20), (10, 30, 20)], ("greedy",), 10 * seeds)
-    print_table([(20, 30, 10)], ("gm",), 10 * seeds)
+    print_table([(5, 30, 20), (10, 30, 20)], ("greedy",), 10 * SEEDS)
+    print_table([(20, 30, 10)], ("gm",), 10 * SEEDS)
 
 
 def print_table(cells: list[tuple[int, int, int]], methods: tuple[str, ...], seeds: int) -> None:

@@ -8,12 +8,14 @@ from benchmarks.harness import print_memory, print_table, print_target, syntheti
 
 SIZES = (30, 40, 50, 60, 70)
 
+SEEDS = range(20)
 
-def main(seeds: range = range(20)) -> None:
+
+def main() -> None:
     seconds, proven = {}, 0
     cells = list(itertools.product((5, 10, 20), (10, 20, 30)))
     for (scale, types), n in itertools.product(cells, SIZES):
-        runs = [timed_solve(synthetic(n, types, scale, seed, solver={"time_limit": 600})) for seed in seeds]
+        runs = [timed_solve(synthetic(n, types, scale, seed, solver={"time_limit": 600})) for seed in SEEDS]
         seconds[scale, types, n] = [elapsed for _, elapsed in runs]
         proven += sum(result.status == "optimal" for result, _ in runs)
     print("Mean (longest) seconds\n")

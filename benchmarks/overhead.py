@@ -17,7 +17,7 @@ import psutil
 import yaml
 
 import robust
-from robust.solving import LocalRunner, solve_case
+from robust.solving.solve import LocalRunner, solve_case
 from robust.studies.grid import grid_points
 from robust.studies.model import Study
 from robust.tracking.store import sqlite_uri
@@ -30,6 +30,8 @@ STUDY = {
     "market": {"synthetic": {"n": 10, "types": 4, "scale": 5, "seed": 0}},
     "uncertainty": {"set": "joint", "budget": 1, "relative": 0.2},
 }
+
+CASES = 1000
 
 
 class Measured(NamedTuple):
@@ -80,15 +82,15 @@ def _solving_seconds(study: Study) -> float:
     return seconds
 
 
-def main(cases: int = 1000) -> None:
+def main() -> None:
     robust.solve(STUDY, progress=False)  # compiles
-    short, long = measure(2 * CASES_PER_SEED), measure(cases)
+    short, long = measure(2 * CASES_PER_SEED), measure(CASES)
     extra = long.cases - short.cases
     overhead = 1000 * ((long.wall - long.solving) - (short.wall - short.solving)) / extra
     driver = 1000 * (long.driver_cpu - short.driver_cpu) / extra
     early, late = (_memory_at(long, part) for part in (0.3, 0.95))
 
-    print(f"| {cases:,} small cases, half of them joint, on one solver actor | measured | target | met |")
+    print(f"| {CASES:,} small cases, half of them joint, on one solver actor | measured | target | met |")
     print("| --- | --- | --- | --- |")
     print(f"| whole process | {long.wall:.1f} s, against solving in one process {long.solving:.1f} s | | |")
     print(f"| start-up and shutdown | {short.wall - short.solving - short.cases * overhead / 1000:.1f} s | | |")

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import print_memory, print_table, timed, timed_solve
-from robust.solving import LocalRunner, solve_case
+from robust.solving.solve import LocalRunner, solve_case
 from robust.studies.model import load_study
 from robust.studies.prepare import prepare
 

@@ -8,16 +8,19 @@ PAPER = {10: (4.84, 3.46, 2.28), 20: (17.80, 13.66, 9.46), 30: (29.57, 24.55, 17
 RPT_SEEDS = {10: 5, 20: 3, 30: 2}
 """P-RPT's relaxation takes up to a minute, the others a fraction of a second."""
 
+SEEDS = 40
+ATTRIBUTES = 30
 
-def main(seeds: int = 40, attributes: int = 30) -> None:
-    print(f"| types | RA, {seeds} seeds | P, {seeds} seeds | P-RPT | its seeds | its gap over P's on those seeds |")
+
+def main() -> None:
+    print(f"| types | RA, {SEEDS} seeds | P, {SEEDS} seeds | P-RPT | its seeds | its gap over P's on those seeds |")
     print("| --- | --- | --- | --- | --- | --- |")
     for types, (paper_ra, paper_p, paper_rpt) in PAPER.items():
-        studies = [synthetic(attributes, types, 5, seed) for seed in range(seeds)]
+        studies = [synthetic(ATTRIBUTES, types, 5, seed) for seed in range(SEEDS)]
         solved = [(study, share_by("search", study)) for study in studies]
         ra, p, rpt = (
             [100 * (robust.relaxation_bound(study, name) / optimum - 1) for study, optimum in solved[:count]]
-            for name, count in (("RA", seeds), ("P", seeds), ("P-RPT", RPT_SEEDS[types]))
+            for name, count in (("RA", SEEDS), ("P", SEEDS), ("P-RPT", RPT_SEEDS[types]))
         )
         cells = beside_paper(ra, paper_ra), beside_paper(p, paper_p), beside_paper(rpt, paper_rpt)
         ratio = f"{sum(rpt) / sum(p[: len(rpt)]):.2f} / {paper_rpt / paper_p:.2f}"

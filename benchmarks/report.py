@@ -7,21 +7,23 @@ import tracemalloc
 from pathlib import Path
 
 import robust
+from robust.records.folder import Entry, Record, Settings, Sweep
 from robust.studies.model import load_study
 from robust.studies.prepare import prepare
-from robust.sweeps.folder import Entry, Record, Settings, Sweep
 
 TARGET_SECONDS = 5.0
 MARKETS = ((30, 20), (7, 946))
 KEYS = ["uncertainty.budget", "uncertainty.relative", "market.synthetic.seed"]
 
+SEEDS = 50
 
-def main(seeds: int = 50) -> None:
+
+def main() -> None:
     print(f"| cases | attributes | types | seconds | peak MB | page kB | within {TARGET_SECONDS:g} s |")
     print("| --- | --- | --- | --- | --- | --- | --- |")
     for attributes, types in MARKETS:
         with tempfile.TemporaryDirectory() as folder:
-            cases = _fill(Path(folder), attributes, types, seeds)
+            cases = _fill(Path(folder), attributes, types, SEEDS)
             began = time.perf_counter()
             size = robust.report(folder).stat().st_size
             seconds = time.perf_counter() - began

@@ -21,15 +21,17 @@ PAPER = {
     ),
 }
 
+SEEDS = range(20)
+
 
 def cell_study(kind: str, cell: tuple[float, int, int], seed: int) -> dict:
     relative, types, budget = cell
     return synthetic(30, types, 5, seed, uncertainty={"set": kind, "budget_per_type": budget, "relative": relative})
 
 
-def main(seeds: range = range(20)) -> None:
+def main() -> None:
     for kind, target in MEAN_TARGETS.items():
-        runs = [[timed_solve(cell_study(kind, cell, seed)) for seed in seeds] for cell in CELLS]
+        runs = [[timed_solve(cell_study(kind, cell, seed)) for seed in SEEDS] for cell in CELLS]
         times = np.array([[elapsed for _, elapsed in cell] for cell in runs])
         wcl, ri = (np.array([[getattr(result, key) for result, _ in cell] for cell in runs]) for key in ("wcl", "ri"))
         paper_wcl, paper_ri = (column.split() for column in PAPER[kind])

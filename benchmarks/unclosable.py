@@ -7,7 +7,6 @@ from scipy.special import expit
 from benchmarks.harness import print_memory, print_table, timed_solve
 from robust.studies.model import load_study
 from robust.studies.prepare import prepare
-from separation.exact import worst_case
 
 LEVEL_COUNTS = [2] * 12 + [3] * 17 + [4] * 13 + [5] * 8
 RESPONDENTS, RESTARTS, POLISHED = 600, 1000, 20
@@ -43,7 +42,7 @@ def coordinate_ascent(study: dict) -> float:
     task = prepare(load_study(study)).task
 
     def value(design: tuple[int, ...]) -> float:
-        return worst_case(task.problem, task.uncertainty, design).value
+        return task.worst_case(design).value
 
     def polish(design: tuple[int, ...]) -> float:
         before = None

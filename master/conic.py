@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from master.contract import Checkpoint, Standing, Task
+from master.contract import Checkpoint, Progress, Task
 from master.formulations import restricted_master, robust_budget
 from master.heuristic import SLICE, Stepper, Steps, climb
-from master.ledger import Ledger
+from master.incumbents import Incumbents
 from master.pool import Cut, CutPool, Pair
 from nominal.arrays import Design
-from nominal.conic.backends.contract import Findings, Solver
+from nominal.conic.backends.contract import Solutions, Solver
 from nominal.conic.background import Job
 from nominal.conic.coding import Coding
 from nominal.conic.formulations.perspective import perspective
@@ -17,7 +17,7 @@ from nominal.conic.formulations.reformulation import perspective_rpt
 from nominal.conic.formulations.representative import representative_agent
 from nominal.conic.formulations.second_order import second_order
 from nominal.conic.program import Program
-from separation.sets import WorstCase
+from separation.contract import WorstCase
 
 Formulation = Callable[[Sequence[Pair], Sequence[Cut]], Program]
 """Writes the program, given the pairs and cuts so far."""
@@ -27,24 +27,24 @@ _WARM_STARTS = 3
 
 def formulate(name: str, task: Task, pairs: Sequence[Pair], cuts: Sequence[Cut], scaled: bool = False) -> Program:
     """P stands for P-Robust-Budget under the product set, and for the restricted master under the joint set."""
-    problem, uncertainty = task.problem, task.uncertainty
+    problem, budgeted = task.problem, task.budgeted
     if name == "RA":
-        return representative_agent(problem, uncertainty.weight_shift)
+        return representative_agent(problem, budgeted.weight_shift)
     if name == "SOC":
-        return second_order(problem, uncertainty.weight_shift)
+        return second_order(problem, budgeted.weight_shift)
     if name == "P-RPT":
-        return perspective_rpt(problem, uncertainty.weight_shift, scaled)
-    if uncertainty.lowers_utilities and uncertainty.kind == "product":
-        return robust_budget(problem, uncertainty, scaled)
-    if uncertainty.lowers_utilities and cuts:
-        return restricted_master(problem, uncertainty, pairs, cuts, scaled)
-    return perspective(problem, uncertainty.weight_shift, scaled)
+        return perspective_rpt(problem, budgeted.weight_shift, scaled)
+    if budgeted.lowers_utilities and not budgeted.shared:
+        return robust_budget(budgeted, scaled)
+    if budgeted.lowers_utilities and cuts:
+        return restricted_master(budgeted, pairs, cuts, scaled)
+    return perspective(problem, budgeted.weight_shift, scaled)
 
 
 class ConicMaster:
     """Starts from local search, or from `starts`. Then each round asks the back end for a design above the cutoff.
 
-    Known designs are excluded from the program, as their exact values are in the ledger. That makes the proof
+    Known designs are excluded from the program, as their exact values are known. That makes the proof
     independent of the solver's accuracy at them, and yields the runners-up.
     """
 
@@ -52,9 +52,9 @@ class ConicMaster:
         self, task: Task, formulation: Formulation, backend: type[Solver], starts: Steps | None = None
     ) -> None:
         self._task, self._formulation, self._backend = task, formulation, backend
-        self._ledger, self._coding = Ledger(task), Coding(task.problem.space)
-        self._starts = Stepper(starts or climb(task, _WARM_STARTS), self._ledger)
-        self._findings, self._harvested, self._bound = Findings(), 0, task.problem.ceiling()
+        self._incumbents, self._coding = Incumbents(task), Coding(task.problem.space)
+        self._starts = Stepper(starts or climb(task, _WARM_STARTS), self._incumbents)
+        self._solutions, self._collected, self._bound = Solutions(), 0, task.problem.ceiling()
         self._solver: Callable[[], Solver] | None = None
         self._cuts_in_solver = 0
         self._round: Job | None = None
@@ -62,52 +62,52 @@ class ConicMaster:
     def propose(self, seconds: float) -> list[Design]:
         if not self._starts.done:
             self._starts.advance(seconds)
-        elif not self._ledger.unsettled and (self._round or not self._is_proven()):
+        elif not self._incumbents.unsettled and (self._round or not self._is_proven()):
             self._round = self._round or self._start_round(seconds)
             if self._round.wait(min(seconds, SLICE)):
                 self._round = None
-            self._harvest()
-        return list(self._ledger.unsettled)
+            self._collect()
+        return list(self._incumbents.unsettled)
 
     def absorb(self, worst_cases: list[WorstCase]) -> None:
-        self._ledger.absorb(worst_cases)
+        self._incumbents.absorb(worst_cases)
 
-    def standing(self) -> Standing:
-        return self._starts.standing(self._bound, self._round is None and self._is_proven())
+    def progress(self) -> Progress:
+        return self._starts.progress(self._bound, self._round is None and self._is_proven())
 
     def checkpoint(self) -> Checkpoint:
-        return {"ledger": self._ledger.checkpoint(), "bound": self._bound, "started": self._starts.done}
+        return {"incumbents": self._incumbents.checkpoint(), "bound": self._bound, "started": self._starts.done}
 
     def restore(self, checkpoint: Checkpoint) -> None:
-        self._ledger.restore(checkpoint["ledger"])
+        self._incumbents.restore(checkpoint["incumbents"])
         self._bound, self._starts.done = checkpoint["bound"], checkpoint["started"]
-        self._findings, self._harvested, self._solver, self._round = Findings(), 0, None, None
+        self._solutions, self._collected, self._solver, self._round = Solutions(), 0, None, None
 
     @property
     def pool(self) -> CutPool:
-        return self._ledger.pool
+        return self._incumbents.pool
 
     def _is_proven(self) -> bool:
-        return self._bound <= self._ledger.cutoff
+        return self._bound <= self._incumbents.cutoff
 
     def _start_round(self, seconds: float) -> Job:
-        findings, cutoff, pool = self._findings, self._ledger.cutoff, self._ledger.pool
-        for bits in sorted(set(map(self._coding.bits, self._ledger.settled)) - set(findings.points)):
-            findings.add(bits)
-        findings.allow(seconds)
-        grown = self._task.uncertainty.kind == "joint" and len(pool.cuts) > self._cuts_in_solver
+        solutions, cutoff, pool = self._solutions, self._incumbents.cutoff, self._incumbents.pool
+        for bits in sorted(set(map(self._coding.bits, self._incumbents.settled)) - set(solutions.points)):
+            solutions.add(bits)
+        solutions.allow(seconds)
+        grown = self._task.budgeted.shared and len(pool.cuts) > self._cuts_in_solver
         if self._solver is None or grown:
             task, formulation, backend = self._task, self._formulation, self._backend
             pairs, cuts, self._cuts_in_solver = pool.pairs[:], pool.cuts[:], len(pool.cuts)
             # Built on first use, in the round's thread, because writing a large program takes seconds.
             self._solver = cache(lambda: backend(formulation(pairs, cuts), task.gap, task.threads))
         solver = self._solver
-        return Job(lambda: solver().improve(cutoff, findings), findings)
+        return Job(lambda: solver().improve(cutoff, solutions), solutions)
 
-    def _harvest(self) -> None:
-        bound = self._findings.bound
-        points = self._findings.points[self._harvested :]
-        self._harvested += len(points)
+    def _collect(self) -> None:
+        bound = self._solutions.bound
+        points = self._solutions.points[self._collected :]
+        self._collected += len(points)
         for bits in points:
-            self._ledger.nominate(self._coding.design(bits), self._bound)
+            self._incumbents.nominate(self._coding.design(bits), self._bound)
         self._bound = min(self._bound, bound)

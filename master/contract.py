@@ -1,11 +1,12 @@
 """What every method offers to the cutting-plane loop."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 from nominal.arrays import Design
 from nominal.problem import Problem
-from separation.sets import UncertaintySet, WorstCase
+from separation.contract import Budgeted, UncertaintySet, WorstCase
 
 Checkpoint = dict[str, Any]
 """A master's state in the types that JSON holds, with infinities allowed."""
@@ -21,13 +22,21 @@ class Task:
     top: int = 1
     threads: int = 1
 
+    @cached_property
+    def budgeted(self) -> Budgeted:
+        """The task as a master sees it before any cut."""
+        return self.uncertainty.relaxed(self.problem)
+
+    def worst_case(self, design: Design) -> WorstCase:
+        return self.uncertainty.worst_case(self.problem, design)
+
 
 class Ranked(NamedTuple):
     value: float
     design: Design
 
 
-class Standing(NamedTuple):
+class Progress(NamedTuple):
     """Where a solve stands. `bound` is valid at all times, and `finished` means that there is nothing left to do.
 
     `unsettled` are designs whose worst case is not proven yet. A `heuristic` claims no optimum when it finishes, but
@@ -59,7 +68,7 @@ class Master(Protocol):
     def absorb(self, worst_cases: list[WorstCase], /) -> None:
         """Take in exact values and cuts, of proposed designs or any others. Hearing one twice changes nothing."""
 
-    def standing(self) -> Standing: ...
+    def progress(self) -> Progress: ...
 
     def checkpoint(self) -> Checkpoint: ...
 

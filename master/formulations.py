@@ -12,8 +12,8 @@ from nominal.conic.formulations.perspective import Purchases
 from nominal.conic.model import Expression, column, cp
 from nominal.conic.program import Program
 from nominal.problem import Problem
+from separation.contract import Budgeted
 from separation.polyhedra import Polyhedron
-from separation.sets import UncertaintySet
 
 
 def robust_polyhedral(problem: Problem, polyhedra: Sequence[Polyhedron], weight_shift: float = 0.0) -> Program:
@@ -29,45 +29,43 @@ def robust_polyhedral(problem: Problem, polyhedra: Sequence[Polyhedron], weight_
     return goal.program()
 
 
-def robust_budget(problem: Problem, uncertainty: UncertaintySet, scaled: bool = False) -> Program:
+def robust_budget(budgeted: Budgeted, scaled: bool = False) -> Program:
     """P-Robust-Budget. The last column of tau is the intercept's, which the paper's sum leaves out."""
-    model, deviations = DesignModel(problem), uncertainty.deviations
+    model, deviations = DesignModel(budgeted.problem), budgeted.deviations
     purchases = Purchases(model, scaled)
     q, tau = model.variable("q", len(deviations)), model.variable("tau", deviations.shape)
     exposure = cp.multiply(deviations, cp.hstack([purchases.y, column(purchases.x)]))
     model.require(q >= 0, tau >= 0, column(q) @ np.ones((1, deviations.shape[1])) + tau >= exposure)
-    budget = min(uncertainty.budget, problem.space.attributes + 1)
+    budget = min(budgeted.budget, budgeted.problem.space.attributes + 1)
     purchases.at_most_logit(fall=budget * q + cp.sum(tau, axis=1))
-    goal = _goal_with_losses(model, purchases, uncertainty, scaled)
+    goal = _goal_with_losses(model, purchases, budgeted, scaled)
     goal.count(purchases.sales)
     return goal.program()
 
 
-def restricted_master(
-    problem: Problem, uncertainty: UncertaintySet, pairs: Sequence[Pair], cuts: Sequence[Cut], scaled: bool = False
-) -> Program:
+def restricted_master(budgeted: Budgeted, pairs: Sequence[Pair], cuts: Sequence[Cut], scaled: bool = False) -> Program:
     """One cone for each distinct (type, pattern) pair, and one row for each cut. There must be a cut."""
-    model, market = DesignModel(problem), problem.market
+    model, market = DesignModel(budgeted.problem), budgeted.problem.market
     parameters = np.column_stack([market.partworths, market.intercepts])[[pair.customer_type for pair in pairs]]
     for row, (customer_type, columns, fractions) in zip(parameters, pairs, strict=True):
-        row[list(columns)] -= np.array(fractions) * uncertainty.deviations[customer_type, list(columns)]
+        row[list(columns)] -= np.array(fractions) * budgeted.deviations[customer_type, list(columns)]
     purchases = Purchases(model, scaled, (parameters[:, :-1], parameters[:, -1]))
     purchases.at_most_logit()
     weights = np.zeros((len(cuts), len(pairs)))
     for row, cut in zip(weights, cuts, strict=True):
         row[cut.pairs] = cut.weights
-    goal = _goal_with_losses(model, purchases, uncertainty, scaled)
+    goal = _goal_with_losses(model, purchases, budgeted, scaled)
     goal.count(purchases.sales, weights)
     return goal.program()
 
 
-def _goal_with_losses(model: DesignModel, worst: Purchases, uncertainty: UncertaintySet, scaled: bool) -> Goal:
+def _goal_with_losses(model: DesignModel, worst: Purchases, budgeted: Budgeted, scaled: bool) -> Goal:
     """At a negative margin the worst case is that no partworth falls, so the nominal sales count as well."""
     if not may_lose(model.problem):
-        return Goal(model, uncertainty.weight_shift, worst.units.max())
+        return Goal(model, budgeted.weight_shift, worst.units.max())
     nominal = Purchases(model, scaled)
     nominal.at_least_logit()
-    goal = Goal(model, uncertainty.weight_shift, nominal.units.max())
+    goal = Goal(model, budgeted.weight_shift, nominal.units.max())
     goal.count(nominal.sales)
     return goal
 

@@ -5,12 +5,11 @@ import math
 import time
 from collections.abc import Iterable, Iterator
 
-from master.contract import Checkpoint, Standing, Task
-from master.ledger import Ledger
+from master.contract import Checkpoint, Progress, Task
+from master.incumbents import Incumbents
 from nominal.arrays import Design
 from nominal.heuristics.local_search import Merit, local_search
-from separation.exact import worst_case
-from separation.sets import WorstCase
+from separation.contract import WorstCase
 
 SLICE = 0.2
 
@@ -21,8 +20,8 @@ Steps = Iterator[list[Design]]
 class Stepper:
     """Runs a heuristic in slices. It nominates only final designs, so the answer does not depend on the clock."""
 
-    def __init__(self, steps: Steps, ledger: Ledger) -> None:
-        self._steps, self._ledger, self.done = steps, ledger, False
+    def __init__(self, steps: Steps, incumbents: Incumbents) -> None:
+        self._steps, self._incumbents, self.done = steps, incumbents, False
         self._designs: list[Design] = []
 
     def advance(self, seconds: float) -> None:
@@ -35,14 +34,14 @@ class Stepper:
             self.done = True
         if self.done or seconds <= SLICE:
             for design in self._designs:
-                self._ledger.nominate(design, math.inf)
+                self._incumbents.nominate(design, math.inf)
 
-    def standing(self, bound: float, finished: bool) -> Standing:
+    def progress(self, bound: float, finished: bool) -> Progress:
         """Until the heuristic is done its designs count as unsettled, which is where Ctrl-C looks for one."""
-        standing = self._ledger.standing(bound, finished)
-        if self.done or standing.unsettled:
-            return standing
-        return standing._replace(unsettled=tuple(set(self._designs) - self._ledger.settled))
+        progress = self._incumbents.progress(bound, finished)
+        if self.done or progress.unsettled:
+            return progress
+        return progress._replace(unsettled=tuple(set(self._designs) - self._incumbents.settled))
 
 
 def steps_of(designs: Iterable[Design | None]) -> Steps:
@@ -58,7 +57,7 @@ def climb(task: Task, count: int = 1) -> Steps:
     def merit(design: Design) -> Merit:
         if plain:
             return 0.0, problem.value(design)
-        worst = worst_case(problem, task.uncertainty, design)
+        worst = task.worst_case(design)
         return min(worst.share - floor, 0.0), worst.value
 
     for summits in local_search(problem, merit):
@@ -69,29 +68,29 @@ class HeuristicMaster:
     """`guarantee` is the fraction of the optimum that the final design is sure to reach."""
 
     def __init__(self, task: Task, steps: Steps, guarantee: float | None = None) -> None:
-        self._ledger, self._guarantee = Ledger(task), guarantee
-        self._stepper = Stepper(steps, self._ledger)
+        self._incumbents, self._guarantee = Incumbents(task), guarantee
+        self._stepper = Stepper(steps, self._incumbents)
 
     def propose(self, seconds: float) -> list[Design]:
         if not self._stepper.done:
             self._stepper.advance(seconds)
-        return list(self._ledger.unsettled)
+        return list(self._incumbents.unsettled)
 
     def absorb(self, worst_cases: list[WorstCase]) -> None:
-        self._ledger.absorb(worst_cases)
+        self._incumbents.absorb(worst_cases)
 
-    def standing(self) -> Standing:
-        standing = self._stepper.standing(math.inf, self._stepper.done)._replace(heuristic=True)
-        if not standing.finished:
-            return standing
-        if self._guarantee and self._ledger.best > 0:
-            standing = standing._replace(bound=min(standing.bound, self._ledger.best / self._guarantee))
-        return standing._replace(guarantee=self._guarantee)
+    def progress(self) -> Progress:
+        progress = self._stepper.progress(math.inf, self._stepper.done)._replace(heuristic=True)
+        if not progress.finished:
+            return progress
+        if self._guarantee and self._incumbents.best > 0:
+            progress = progress._replace(bound=min(progress.bound, self._incumbents.best / self._guarantee))
+        return progress._replace(guarantee=self._guarantee)
 
     def checkpoint(self) -> Checkpoint:
         """An unfinished heuristic starts again, and takes the same steps."""
-        return {"ledger": self._ledger.checkpoint(), "done": self._stepper.done}
+        return {"incumbents": self._incumbents.checkpoint(), "done": self._stepper.done}
 
     def restore(self, checkpoint: Checkpoint) -> None:
-        self._ledger.restore(checkpoint["ledger"])
+        self._incumbents.restore(checkpoint["incumbents"])
         self._stepper.done = checkpoint["done"]

@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
-from master.contract import Master, Standing
+from master.contract import Master, Progress
 from nominal.arrays import Design
-from separation.sets import Separator
+from separation.contract import Separator
 
 Ending = Literal["finished", "time_limit", "interrupted"]
 
@@ -21,7 +21,7 @@ class Step(NamedTuple):
 
 class Outcome(NamedTuple):
     ending: Ending
-    standing: Standing
+    progress: Progress
     history: tuple[Step, ...]
     seconds: float
 
@@ -31,7 +31,7 @@ def run(
     separate: Separator,
     time_limit: float,
     starts: Sequence[Design] = (),
-    watch: Callable[[Standing], None] = lambda standing: None,
+    watch: Callable[[Progress], None] = lambda progress: None,
     interrupted: Callable[[], bool] = lambda: False,
 ) -> Outcome:
     """Alternate between master and separation until the master finishes, time is up or `interrupted` says so.
@@ -47,12 +47,12 @@ def run(
         if candidates:
             master.absorb(separate(candidates, max(deadline - time.perf_counter(), 0.0)))
             candidates = []
-        standing, now = master.standing(), time.perf_counter()
-        _extend(history, Step(now - began, standing.objective, standing.bound))
-        watch(standing)
-        if standing.finished or interrupted() or now >= deadline:
-            ending: Ending = "finished" if standing.finished else "interrupted" if interrupted() else "time_limit"
-            return Outcome(ending, standing, tuple(history), now - began)
+        progress, now = master.progress(), time.perf_counter()
+        _extend(history, Step(now - began, progress.objective, progress.bound))
+        watch(progress)
+        if progress.finished or interrupted() or now >= deadline:
+            ending: Ending = "finished" if progress.finished else "interrupted" if interrupted() else "time_limit"
+            return Outcome(ending, progress, tuple(history), now - began)
 
 
 def _extend(history: list[Step], step: Step) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nominal.arrays import Floats, Ints
-from separation.sets import Scenario
+from separation.contract import Scenario
 
 
 class Pair(NamedTuple):

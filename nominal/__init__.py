@@ -1,1 +1,1 @@
-"""The problem without uncertainty: arrays, the compiled search, heuristics and conic formulations. Internal."""
+"""The problem without uncertainty: market, designs, objective, heuristics and conic formulations. Internal."""

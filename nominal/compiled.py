@@ -1,7 +1,7 @@
 """The decorators that compile kernels, and where their machine code is cached.
 
-Numba's cache does not notice an edit to a callee in another file. So kernels call only kernels of their own folder,
-and the cache is keyed on all the sources in that folder.
+Numba's cache does not notice an edit to a callee in another file. So kernels call only kernels of their own folder
+and of `nominal.simd`, and the cache is keyed on all the sources in both.
 """
 
 import hashlib
@@ -60,7 +60,8 @@ def _compile(function: Function, cached: bool, **options: Any) -> Function:
 @cache
 def _cache_folder(sources: Path) -> str | None:
     """A writable folder named after the sources, or None where nothing can be written."""
-    files = [Path(__file__), Path(__file__).with_name("linking.py"), *sorted(sources.glob("*.py"))]
+    here = Path(__file__)
+    files = [here, here.with_name("linking.py"), *sorted(here.parent.glob("simd/*.py")), *sorted(sources.glob("*.py"))]
     key = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
     users_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 - never raises
     for root in (os.environ.get("NUMBA_CACHE_DIR"), sources / "__pycache__", users_cache):

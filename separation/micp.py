@@ -6,13 +6,12 @@ import time
 import numpy as np
 
 from nominal.arrays import Design, Floats, sigmoid
-from nominal.conic.backends.contract import Findings, Solver
+from nominal.conic.backends.contract import Solutions, Solver
 from nominal.conic.background import Job
 from nominal.conic.model import Model, cp
 from nominal.conic.program import Bits, Program
-from nominal.problem import Problem
-from separation.exact import parameters_in_use, worst_case_under
-from separation.sets import UncertaintySet, WorstCase
+from separation.contract import Budgeted, WorstCase, parameters_in_use
+from separation.joint import JointSet
 
 _SLICE = 1.0
 _REMEMBERED = 10_000
@@ -21,15 +20,16 @@ _REMEMBERED = 10_000
 class Subproblem:
     """The separation MICP of one design. It has a binary xi for each parameter in use that can fall."""
 
-    def __init__(self, problem: Problem, uncertainty: UncertaintySet, design: Design) -> None:
+    def __init__(self, budgeted: Budgeted, design: Design) -> None:
+        problem = budgeted.problem
         self.design, self._weights, self._utilities = design, problem.market.weights, problem.utilities(design)[:, 0]
-        self._deviations = uncertainty.deviations[:, parameters_in_use(problem, design)]
+        self._deviations = budgeted.deviations[:, parameters_in_use(problem, design)]
         types, places = np.nonzero(self._deviations)
         order = np.lexsort((-self._deviations[types, places], types))  # by type, and the largest deviation first
         self._types, self._places = types[order], places[order]
         self.size = len(order)
-        self._budget = int(min(uncertainty.budget, self.size))
-        self.findings, self.proven = Findings([(0,) * self.size]), False
+        self._budget = int(min(budgeted.budget, self.size))
+        self.solutions, self.proven = Solutions([(0,) * self.size]), False
 
     def program(self, unit: float = 1.0) -> Program:
         """The probability of buying, pi1, is measured in `unit`s, so that a tiny share keeps its precision."""
@@ -52,21 +52,21 @@ class Subproblem:
 
     def worst_pattern(self) -> Floats:
         """The most harmful pattern so far."""
-        return min(map(self._pattern, self.findings.points[:]), key=self._share)
+        return min(map(self._pattern, self.solutions.points[:]), key=self._share)
 
     def solve(self, backend: type[Solver], threads: int) -> None:
         """Proves the worst share to within 20 times the back end's precision, unless time runs out."""
         unit, tolerance = math.inf, 20 * backend.precision
-        while self.findings.seconds_left > 0:
+        while self.solutions.seconds_left > 0:
             share = self._share(self.worst_pattern())
             cutoff = -share * (1 - tolerance)
-            if self.size == 0 or share < 1e-300 or self.findings.bound <= cutoff:
+            if self.size == 0 or share < 1e-300 or self.solutions.bound <= cutoff:
                 self.proven = True
                 return
             if share < unit / 4:
                 unit = share
                 solver = backend(self.program(unit), tolerance, threads)
-            solver.improve(cutoff, self.findings)
+            solver.improve(cutoff, self.solutions)
 
     def _pattern(self, bits: Bits) -> Floats:
         pattern = np.zeros_like(self._deviations)
@@ -83,8 +83,9 @@ class MicpSeparator:
     A design whose subproblem has not finished gets its most harmful pattern so far, as a cut that certifies nothing.
     """
 
-    def __init__(self, problem: Problem, uncertainty: UncertaintySet, backend: type[Solver], threads: int = 1) -> None:
-        self._problem, self._uncertainty, self._backend, self._threads = problem, uncertainty, backend, threads
+    def __init__(self, budgeted: Budgeted, backend: type[Solver], threads: int = 1) -> None:
+        self._budgeted, self._backend, self._threads = budgeted, backend, threads
+        self._set = JointSet(budgeted.deviations, budgeted.budget)
         self._answers: dict[Design, WorstCase] = {}
         self._current: tuple[Subproblem, Job] | None = None
 
@@ -105,13 +106,13 @@ class MicpSeparator:
         return design in self._answers and self._answers[design].proven
 
     def _subproblem(self, design: Design) -> Subproblem:
-        return Subproblem(self._problem, self._uncertainty, design)
+        return Subproblem(self._budgeted, design)
 
     def _start(self, design: Design, seconds: float) -> tuple[Subproblem, Job]:
         subproblem, backend, threads = self._subproblem(design), self._backend, self._threads
-        subproblem.findings.allow(seconds)
-        return subproblem, Job(lambda: subproblem.solve(backend, threads), subproblem.findings)
+        subproblem.solutions.allow(seconds)
+        return subproblem, Job(lambda: subproblem.solve(backend, threads), subproblem.solutions)
 
     def _answer(self, subproblem: Subproblem) -> WorstCase:
         proven = subproblem.proven  # read first: the thread may find a worse pattern and finish in between
-        return worst_case_under(self._problem, self._uncertainty, subproblem.design, subproblem.worst_pattern(), proven)
+        return self._set.worst_case_under(self._budgeted.problem, subproblem.design, subproblem.worst_pattern(), proven)

@@ -10,8 +10,7 @@ from scipy.optimize import linprog
 from nominal.arrays import Design, Floats, sigmoid
 from nominal.errors import UnsupportedError
 from nominal.problem import Problem
-from separation.exact import parameters_in_use
-from separation.sets import Scenario, WorstCase
+from separation.contract import Scenario, WorstCase, parameters_in_use
 from separation.shift import worst_weights
 
 

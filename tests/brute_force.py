@@ -75,7 +75,7 @@ def worst_score(problem, uncertainty, design):
     if uncertainty.budget == 0 and uncertainty.weight_shift == 0:
         return nominal_score(problem, design)
     market, columns = problem.market, columns_of(problem.space, design)
-    joint = uncertainty.kind == "joint"
+    joint = uncertainty.name == "joint"
     budgets = range(min(int(uncertainty.budget), len(columns) + 1) + 1) if joint else [0, uncertainty.budget]
     options = []
     for k in range(len(market.weights)):
@@ -113,7 +113,7 @@ def values_in_bulk(task):
     def chances(budget):
         return expit(utilities - deviations @ np.clip(budget - np.arange(deviations.shape[2]), 0, 1))
 
-    if uncertainty.kind == "joint":
+    if uncertainty.name == "joint":
         lowest = np.zeros((int(uncertainty.budget) + 1, len(columns)))
         tables = [chances(budget) for budget in range(min(deviations.shape[2] + 1, len(lowest)))]
         for k, weight in enumerate(market.weights):

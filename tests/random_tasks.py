@@ -6,8 +6,8 @@ from master.contract import Task
 from nominal.market import Market
 from nominal.problem import Objective, Problem
 from nominal.space import DesignSpace
-from robust.case import Case, Method, Names
-from separation.sets import UncertaintySet
+from robust.records.case import Case, Method, Names
+from separation.sets import set_named
 
 
 def random_task(
@@ -56,7 +56,7 @@ def random_task(
     deviations *= rng.random(deviations.shape) < 0.8
     budget = {None: 0, "product": rng.choice([0.5, 1, 1.3, 2, 9]), "joint": rng.choice([1, 2, 3, 5, 40])}[kind]
     moved = rng.choice([0.05, 0.25, 0.6, 1.0]) * shift
-    uncertainty = UncertaintySet(kind or "product", deviations, float(budget), float(moved))
+    uncertainty = set_named(kind)(deviations, float(budget), float(moved))
     return Task(Problem(market, space, objective, products), uncertainty, gap, top)
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import robust
+from robust.reading.fields import Section
 from robust.studies import sections
-from robust.studies.fields import Section
 from robust.studies.grid import grid_points, grid_size
 from robust.studies.model import load_study
 

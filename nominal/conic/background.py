@@ -5,20 +5,20 @@ import threading
 import weakref
 from collections.abc import Callable
 
-from nominal.conic.backends.contract import Findings
+from nominal.conic.backends.contract import Solutions
 
 _LAST_WAIT = 2.0
-_running: dict[threading.Thread, Findings] = {}
+_running: dict[threading.Thread, Solutions] = {}
 
 
 class Job:
-    """Dropping the job cancels its findings, which stops the solver. So `work` must not refer to the job's owner."""
+    """Dropping the job cancels its solutions, which stops the solver. So `work` must not refer to the job's owner."""
 
-    def __init__(self, work: Callable[[], object], findings: Findings) -> None:
+    def __init__(self, work: Callable[[], object], solutions: Solutions) -> None:
         self._errors: list[Exception] = []
         self._thread = threading.Thread(target=_run, args=(work, self._errors), daemon=True)
-        self._cancel = weakref.finalize(self, setattr, findings, "cancelled", True)
-        _running[self._thread] = findings
+        self._cancel = weakref.finalize(self, setattr, solutions, "cancelled", True)
+        _running[self._thread] = solutions
         self._thread.start()
 
     def wait(self, seconds: float) -> bool:
@@ -44,6 +44,6 @@ def _run(work: Callable[[], object], errors: list[Exception]) -> None:
 @atexit.register
 def _stop_all() -> None:
     """A solver that calls back into an interpreter that is shutting down would abort the process."""
-    for thread, findings in _running.copy().items():
-        findings.cancelled = True
+    for thread, solutions in _running.copy().items():
+        solutions.cancelled = True
         thread.join(_LAST_WAIT)

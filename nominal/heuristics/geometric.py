@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from nominal.arrays import Design, Floats
-from nominal.conic.backends.contract import Findings, Solver
+from nominal.conic.backends.contract import Solutions, Solver
 from nominal.conic.background import Job
 from nominal.conic.coding import Coding
 from nominal.conic.formulations.representative import geometric_mean
@@ -22,7 +22,7 @@ def geometric(problem: Problem, backend: type[Solver], gap: float, threads: int)
     coding, start = Coding(problem.space), greedy(problem)
     if start is None:
         return
-    findings = Findings([coding.bits(start)])
+    solutions = Solutions([coding.bits(start)])
 
     def log_mean(bits: Bits) -> float:
         if not problem.allows(design := coding.design(bits)):
@@ -31,17 +31,17 @@ def geometric(problem: Problem, backend: type[Solver], gap: float, threads: int)
 
     def solve() -> None:
         solver = backend(geometric_mean(problem), gap, threads)
-        findings.tighten(0.0)
-        while not findings.cancelled:
-            cutoff = max(map(log_mean, findings.points)) + _tolerance(backend, gap)
-            if findings.bound <= cutoff:
+        solutions.tighten(0.0)
+        while not solutions.cancelled:
+            cutoff = max(map(log_mean, solutions.points)) + _tolerance(backend, gap)
+            if solutions.bound <= cutoff:
                 return
-            solver.improve(cutoff, findings)
+            solver.improve(cutoff, solutions)
 
-    job, done = Job(solve, findings), False
+    job, done = Job(solve, solutions), False
     while not done:
         done = job.wait(_PAUSE)
-        yield coding.design(max(findings.points[:], key=log_mean))
+        yield coding.design(max(solutions.points[:], key=log_mean))
 
 
 def guarantee_factor(problem: Problem, backend: type[Solver], gap: float) -> float:

@@ -2,9 +2,11 @@
 
 import io
 import sys
+from typing import Annotated
 
 import typer
 
+import robust
 from robust.cli import evaluate, export, fit, jobs, report, solve, study, sweep
 from robust.errors import InputError
 
@@ -16,6 +18,21 @@ app = typer.Typer(
 )
 for module in (study, fit, solve, evaluate, sweep, jobs, report, export):
     app.add_typer(module.commands)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"robust {robust.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the release and exit.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

@@ -25,7 +25,7 @@ def evaluate(
     as_json: Annotated[bool, typer.Option("--json", help="Print the evaluation as JSON.")] = False,
 ) -> None:
     """Score given designs beside the competitors. Without any, show today's market."""
-    from robust.evaluation import score_designs
+    from robust.api.evaluate import score_designs
     from robust.studies.designs import NamedDesign, read_designs, typed_design
     from robust.studies.model import load_study
     from robust.studies.prepare import customers_of

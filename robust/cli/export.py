@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+import robust
+
 commands = typer.Typer()
 
 
@@ -27,7 +29,6 @@ def export(
 
     P becomes P-Robust-Budget under a product set, and the restricted master under a joint set.
     """
-    from robust import formulations
     from robust.studies.designs import typed_design
     from robust.studies.model import load_study
     from robust.studies.prepare import customers_of
@@ -37,4 +38,4 @@ def export(
         codings = customers_of(loaded).codings
         chosen = typed_design(design, codings)
         levels = {coding.name: coding.levels[level] for coding, level in zip(codings, chosen, strict=False)}
-    print(formulations.export(loaded, out or Path(f"{study.stem}.cbf"), formulation, design=levels))
+    print(robust.export(loaded, out or Path(f"{study.stem}.cbf"), formulation, design=levels))

@@ -7,6 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
+import robust
+
 commands = typer.Typer()
 
 
@@ -48,9 +50,7 @@ def fit(
     none: Annotated[str | None, _column("1 on the rows of the none option.")] = None,
 ) -> None:
     """Estimate partworths and their deviations from survey answers, and write a study for them."""
-    from robust.estimation import api
-
-    result = api.fit(
+    result = robust.fit(
         choices,
         model,
         classes,

@@ -91,7 +91,7 @@ def fetch(
     address: Address = DASHBOARD,
 ) -> None:
     """Copy a job's results to this machine, whether it has ended or not."""
-    from robust.sweeps.folder import read_sweep
+    from robust.records.folder import read_sweep
 
     _connect(address).fetch(job, out)
     show_results(read_sweep(out))

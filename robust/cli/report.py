@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+import robust
+
 commands = typer.Typer()
 
 
@@ -14,6 +16,4 @@ def report(
     case: Annotated[int | None, typer.Option(help="Base the recommendation on this case, counted from 1.")] = None,
 ) -> None:
     """Write DIR/report.html, one page that works offline, and print its path."""
-    from robust.reports.api import report as write_report
-
-    print(write_report(folder, case=case))
+    print(robust.report(folder, case=case))

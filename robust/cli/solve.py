@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+import robust
+
 commands = typer.Typer()
 
 
@@ -17,7 +19,5 @@ def solve(
     quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress.")] = False,
 ) -> None:
     """Find the best design for one study. Ctrl-C stops with the best so far."""
-    from robust import api
-
-    result = api.solve(study, progress=not quiet, track=track)
+    result = robust.solve(study, progress=not quiet, track=track)
     print(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from robust.sweeps.folder import Sweep
+    from robust.records.folder import Sweep
 
 commands = typer.Typer()
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from nominal.arrays import Floats
+from robust.display.tables import notebook_html, plain_text
 from robust.estimation.estimates import Estimates
 from robust.estimation.folder import write_folder
 from robust.estimation.summary import summary_tables
 from robust.estimation.survey import Survey
-from robust.reports.tables import notebook_html, plain_text
 
 FORMAT_VERSION = 1
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from robust.display.tables import Table
 from robust.estimation.estimates import Estimates
-from robust.reports.tables import Table
 
 _MOST_CLASSES_SHOWN = 8
 

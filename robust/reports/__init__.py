@@ -1,1 +1,1 @@
-"""Results as people read them: summaries for the terminal and the notebook, and the HTML report of a sweep."""
+"""The HTML pages."""

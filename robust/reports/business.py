@@ -3,12 +3,14 @@
 from dataclasses import replace
 from itertools import groupby
 
-from robust.reports import charts, summary, wording
+from robust.display import result as summary
+from robust.display import wording
+from robust.display.tables import Table
+from robust.records.result import Result
+from robust.reports import charts
 from robust.reports.charts import Panel, Series
 from robust.reports.overview import FLOOR, Overview, Point
 from robust.reports.page import Section
-from robust.reports.tables import Table
-from robust.result import Result
 
 MOST_ROWS = 30
 MOST_NOTES = 10

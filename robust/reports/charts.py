@@ -16,8 +16,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from robust.reports import wording
-from robust.reports.tables import printable
+from robust.display import wording
+from robust.display.tables import printable
 
 ROBUST, NOMINAL, PLAIN = "#0b6e75", "#d0701f", "#8a94a0"
 PALETTE = ("#3d86d6", "#b83262", "#5c8a1e", "#5b4fb3", "#b8930a", "#3a4450")

@@ -6,12 +6,14 @@ from collections import Counter, defaultdict
 from statistics import fmean
 
 from master.contract import relative_gap
-from robust.reports import charts, summary, wording
+from robust.display import result as summary
+from robust.display import wording
+from robust.display.tables import Table
+from robust.records.result import Bounds, Result
+from robust.reports import charts
 from robust.reports.charts import Panel, Series
 from robust.reports.overview import Overview, Point, figures_of, grouped, key_headers, spelled
 from robust.reports.page import Section
-from robust.reports.tables import Table
-from robust.result import Bounds, Result
 
 SLOWEST_CASES = 2
 MOST_STEPS = 150

@@ -2,11 +2,11 @@
 
 from itertools import groupby
 
-from robust.reports import wording
+from robust.display import wording
+from robust.display.tables import Table
+from robust.records.result import Levels, Result
 from robust.reports.overview import SIMULATED, Overview, Point, key_name, phrase
 from robust.reports.page import Section
-from robust.reports.tables import Table
-from robust.result import Levels, Result
 
 MOST_COLUMNS = 8
 MOST_TABLES = 5

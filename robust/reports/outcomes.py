@@ -3,11 +3,22 @@
 from collections.abc import Sequence
 from statistics import fmean
 
-from robust.reports import charts, wording
+from robust.display import wording
+from robust.display.tables import Table
+from robust.reports import charts
 from robust.reports.charts import Chart, Panel, Series
-from robust.reports.overview import DOUBTS, FLOOR, SEED, Overview, Point, alike, figures_of, grouped, key_headers
+from robust.reports.overview import (
+    FLOOR,
+    SEED,
+    UNCERTAINTY_KEYS,
+    Overview,
+    Point,
+    alike,
+    figures_of,
+    grouped,
+    key_headers,
+)
 from robust.reports.page import Section
-from robust.reports.tables import Table
 
 MOST_CURVES = len(charts.PALETTE)
 MOST_BARS = 12
@@ -30,7 +41,7 @@ def worst_case_section(overview: Overview, featured: Point) -> Section | None:
     if kind != "share":
         introduction += f" Both aim at {kind}, so the robust design may have the lower share."
     drawn = [_worst_case_chart(overview, featured, unit) for unit in dict.fromkeys([kind, "share"])]
-    against = f" against the {DOUBTS[overview.axis]}" if overview.axis else " of both designs"
+    against = f" against the {UNCERTAINTY_KEYS[overview.axis]}" if overview.axis else " of both designs"
     subject = "share" if kind == "share" else f"{kind} and share"
     return Section("worst-case", f"Worst-case {subject}{against}", [introduction, *drawn])
 
@@ -49,7 +60,7 @@ def robustness_section(overview: Overview, featured: Point) -> Section | None:
                     for (label, groups), colour in zip(curves, charts.PALETTE, strict=False)
                 ],
                 "percent",
-                wording.capitalised(DOUBTS[axis]),
+                wording.capitalised(UNCERTAINTY_KEYS[axis]),
             )
             for name, title in titles.items()
         ]
@@ -85,9 +96,9 @@ def objective_section(overview: Overview, featured: Point) -> Section | None:
 def _worst_case_chart(overview: Overview, featured: Point, unit: str) -> Chart:
     points = overview.answers if unit == "share" else _of_kind(overview, unit)
     promised, nominal, robust = (
-        ("nominal_share", "nominal_worst_case", "worst_case")
+        ("nominal.share", "nominal.worst_case", "worst_case")
         if unit == "share"
-        else ("nominal_objective", "nominal_worst_objective", "objective")
+        else ("nominal.objective", "nominal.worst_objective", "objective")
     )
 
     def series(groups: list[Group], x: Sequence[float] = ()) -> list[Series]:
@@ -102,7 +113,7 @@ def _worst_case_chart(overview: Overview, featured: Point, unit: str) -> Chart:
         labels, groups, caption = _bars(overview, featured, points)
         return charts.bars(labels, [Panel("", series(groups), unit, name)], caption)
     curves, caption = _curves(overview, featured, axis, points)
-    x_label = wording.capitalised(DOUBTS[axis])
+    x_label = wording.capitalised(UNCERTAINTY_KEYS[axis])
     panels = [
         Panel(label, series(groups, [group[0].values[axis] for group in groups]), unit, x_label, name)
         for label, groups in curves

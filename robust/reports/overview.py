@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from robust.display import wording
 from robust.errors import InputError
-from robust.reports import wording
-from robust.result import Levels, Result
-from robust.sweeps.folder import Settings, Sweep, SweptCase, value_text
+from robust.records.figures import figures
+from robust.records.folder import Settings, Sweep, SweptCase, value_text
+from robust.records.result import Levels, Result
 
-DOUBTS = {
+UNCERTAINTY_KEYS = {
     "uncertainty.budget": "budget",
     "uncertainty.budget_per_type": "budget per type",
     "uncertainty.weight_shift": "weight shift",
@@ -65,7 +66,7 @@ class Overview:
         self.solver_keys = [key for key in self.keys if key.startswith("solver.")]
         self.problem_keys = [key for key in self.keys if key not in self.solver_keys]
         self.setting_keys = [key for key in self.problem_keys if key != SEED]
-        self.axis = next((key for key in DOUBTS if len(self.numbers(key)) > 1), None)
+        self.axis = next((key for key in UNCERTAINTY_KEYS if len(self.numbers(key)) > 1), None)
 
     @cached_property
     def answers(self) -> list[Point]:
@@ -107,13 +108,15 @@ class Overview:
             return Point(*head, trouble="; ".join(result.conflict) if result else case.error or "")
         # Sharing the pairs keeps a design to a pointer per attribute.
         line = tuple(tuple(self._pairs.setdefault(pair, pair) for pair in levels.items()) for levels in result.designs)
-        return Point(*head, uncertain=result.uncertain, line=line, figures=_figures(result))
+        return Point(*head, uncertain=result.uncertain, line=line, figures=figures(result))
 
 
 def featured_case(overview: Overview) -> Point | None:
-    """The case to recommend from: robust and proven if any is, with middling doubts and the first of all else."""
-    ranks = {key: {value: rank for rank, value in enumerate(filter(None, overview.numbers(key)))} for key in DOUBTS}
-    others = [key for key in overview.problem_keys if key not in DOUBTS]
+    """The case to recommend from: robust and proven if any is, with middling uncertainty and the first of all else."""
+    ranks = {
+        key: {value: rank for rank, value in enumerate(filter(None, overview.numbers(key)))} for key in UNCERTAINTY_KEYS
+    }
+    others = [key for key in overview.problem_keys if key not in UNCERTAINTY_KEYS]
 
     def remoteness(point: Point) -> tuple[Any, ...]:
         places = [overview.places[key][point.values.get(key)] for key in others]
@@ -142,7 +145,7 @@ def figures_of(points: Iterable[Point], name: str) -> list[float]:
 def key_name(key: str) -> str:
     if key == FLOOR:
         return "floor on share"
-    return DOUBTS.get(key) or key.removeprefix(SIMULATED).split(".", 1)[-1]
+    return UNCERTAINTY_KEYS.get(key) or key.removeprefix(SIMULATED).split(".", 1)[-1]
 
 
 def phrase(key: str, value: str) -> str:
@@ -170,12 +173,3 @@ def _flattened(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
         elif value is not None:
             flat[prefix + key] = value_text(value) if isinstance(value, list | dict) else value
     return flat
-
-
-def _figures(result: Result) -> dict[str, float]:
-    names = ("objective", "gap", "share", "worst_case", "wcl", "ri", "seconds", "total", "guarantee")
-    figures = {name: getattr(result, name) for name in names}
-    if result.nominal:
-        nominal_names = ("share", "worst_case", "objective", "worst_objective")
-        figures |= {f"nominal_{name}": getattr(result.nominal, name) for name in nominal_names}
-    return {name: figure for name, figure in figures.items() if figure is not None}

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import jinja2
 
+from robust.display.tables import Table, printable
 from robust.reports.charts import Chart
-from robust.reports.tables import Table, printable
 
 
 @dataclass(frozen=True)

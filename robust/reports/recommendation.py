@@ -2,11 +2,13 @@
 
 from collections import Counter
 
-from robust.reports import summary, wording
+from robust.display import result as summary
+from robust.display import wording
+from robust.records.folder import Settings
+from robust.records.result import NominalOptimum, Result
 from robust.reports.overview import SEED, SIMULATED, Overview, Point, alike
 from robust.reports.page import Card, Recommendation
-from robust.result import NominalOptimum, Result
-from robust.sweeps.folder import Settings
+from separation.sets import set_named
 
 
 def recommend(overview: Overview, featured: Point, result: Result) -> Recommendation:
@@ -66,18 +68,8 @@ def _outlook(result: Result, settings: Settings) -> str:
         text += f" Only designs that keep a share of {wording.share(settings.min_share)} were considered."
     if not result.uncertain:
         return f"{text} This case takes the estimates as exact, so it says nothing of what errors in them would cost."
-    return f"{text} In the worst case, {_threat(settings)}; then {wording.share(result.worst_case)} buy."
-
-
-def _threat(settings: Settings) -> str:
-    threats = []
-    if settings.set and settings.budget:
-        scope = "for each customer type" if settings.set == "product" else "over all customer types together"
-        estimates = f"up to {settings.budget:,.10g} of these estimates (the partworths) {scope}"
-        threats.append(f"{estimates} {'proves' if settings.budget == 1 else 'prove'} too high")
-    if settings.weight_shift:
-        threats.append(f"up to {100 * settings.weight_shift:g}% of the customers belong to other types than estimated")
-    return ", and ".join(threats)
+    event = set_named(settings.set).in_words(vars(settings))
+    return f"{text} In the worst case, {event}; then {wording.share(result.worst_case)} buy."
 
 
 def _comparison(result: Result, nominal: NominalOptimum) -> str:

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 from nominal.arrays import Design
 from robust.errors import InputError
+from robust.partworths.coding import Coding, attribute_place
 from robust.reading.documents import Location, read_document
+from robust.reading.fields import as_text, is_list, shown
 from robust.reading.names import clean, listing, quoted
+from robust.reading.origin import BadKeyError, Origin, expanded
 from robust.reading.tables import Table, read_table
-from robust.result import Result
-from robust.studies.coding import Coding, attribute_place
-from robust.studies.fields import as_text, is_list, shown
-from robust.studies.origin import BadKeyError, Origin, expanded
+from robust.records.result import Result
 
 _DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
 

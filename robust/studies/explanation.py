@@ -5,10 +5,10 @@ from itertools import islice
 
 import numpy as np
 
-from robust.case import Case
+from robust.partworths.coding import Coding
+from robust.partworths.customers import Customers
 from robust.reading.numbers import number_text
-from robust.studies.coding import Coding
-from robust.studies.customers import Customers
+from robust.records.case import Case
 from robust.studies.grid import grid_points, grid_size
 from robust.studies.model import Study
 from robust.studies.prepare import customers_of, offer_utilities, prepare, reading_notes
@@ -29,7 +29,7 @@ def explain(study: Study) -> Iterator[str]:
     case = prepare(study)
     yield from _section("On the market, with each one's share before the new product", _offers(study, customers))
     yield from _section("Rules", list(case.names.rules))
-    yield from _section("Problem", [_objective(case), *_uncertainty(case), _solver(study)])
+    yield from _section("Problem", [_objective(case), *case.task.uncertainty.explanation(), _solver(study)])
     yield from _section("Sweep", [f"{key}: {as_typed(storable(values))[:200]}" for key, values in study.sweep.items()])
 
 
@@ -102,20 +102,6 @@ def _objective(case: Case) -> str:
         f"{problem.space.size:,}" if problem.space.size < 10**15 else f"over 2^{problem.space.size.bit_length() - 1}"
     )
     return f"The largest {case.objective_kind} for {products}{floor}, among {designs} designs before rules"
-
-
-def _uncertainty(case: Case) -> list[str]:
-    uncertainty, lines = case.task.uncertainty, []
-    if uncertainty.lowers_utilities:
-        whose = "over all types together" if uncertainty.kind == "joint" else "of each type"
-        intercept = "uncertain" if uncertainty.deviations[:, -1].any() else "certain"
-        lines.append(
-            f"Up to {uncertainty.budget:g} partworths {whose} may fall ({uncertainty.kind} set), by "
-            f"{uncertainty.deviations[:, :-1].mean():.3g} on average; the intercept is {intercept}"
-        )
-    if uncertainty.weight_shift:
-        lines.append(f"Up to {uncertainty.weight_shift:.1%} of the weight may move between types")
-    return lines or ["Nothing is uncertain"]
 
 
 def _solver(study: Study) -> str:

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from itertools import product
 from typing import Any, NamedTuple
 
-from robust.case import Case
 from robust.errors import InputError
 from robust.reading.documents import inline_text
+from robust.records.case import Case
 from robust.studies.model import Study
 from robust.studies.prepare import prepare
 from robust.studies.storage import storable

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, get_args, get_origin
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from robust.reading.documents import MOST_VALUES, Location
+from robust.reading.fields import Number, Section, as_list, bare_type, first_fault, is_absent, is_list
 from robust.reading.names import find_name, quoted, suggest
-from robust.studies.fields import Number, Section, as_list, bare_type, first_fault, is_absent, is_list
-from robust.studies.origin import BadKeyError, dotted
+from robust.reading.origin import BadKeyError, dotted
 
 # A swept key takes the place of these keys beside it, which say the same thing another way.
 _ALTERNATIVES: dict[Location, tuple[str, ...]] = {

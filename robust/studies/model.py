@@ -9,11 +9,11 @@ from pydantic import Field, PrivateAttr, ValidationError
 
 from robust.errors import InputError
 from robust.reading.documents import read_document
+from robust.reading.fields import Count, Listed, Section, first_fault, is_absent, shown
 from robust.reading.names import quoted
+from robust.reading.origin import BadKeyError, Origin, expanded
 from robust.studies.arrays import sections_from_arrays
-from robust.studies.fields import Count, Listed, Section, first_fault, is_absent, shown
 from robust.studies.keys import collide, is_given, plain, swept_values, target_of, with_value
-from robust.studies.origin import BadKeyError, Origin, expanded
 from robust.studies.sections import Market, Objective, Rule, Solver, Uncertainty
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls")

@@ -7,21 +7,19 @@ import numpy as np
 
 from master.contract import Task
 from nominal.arrays import Floats
-from nominal.market import Market
+from nominal.market import Market, synthetic_market
 from nominal.problem import Objective, Problem
-from robust.case import Case, Method, Names
 from robust.errors import InputError
-from robust.methods import check_support
+from robust.partworths.coding import attribute_place
+from robust.partworths.customers import Customers, open_table, read_customers, simulated_customers
 from robust.reading.documents import Location
-from robust.reading.tables import Table
+from robust.reading.origin import BadKeyError
+from robust.records.case import Case, Method, Names
+from robust.solving.support import check_support
 from robust.studies import sections
-from robust.studies.coding import attribute_place
-from robust.studies.customers import Customers, open_table, read_customers
-from robust.studies.deviations import read_deviations
 from robust.studies.model import Study
-from robust.studies.origin import BadKeyError
 from robust.studies.rules import amounts_per_level, design_space, rule_label
-from separation.sets import UncertaintySet
+from robust.studies.uncertainty import deviations_table, uncertainty_set
 
 
 def prepare(study: Study) -> Case:
@@ -39,7 +37,7 @@ def prepare(study: Study) -> Case:
         solver = study.solver
         problem = Problem(market, space, objective, study.products)
         case = Case(
-            Task(problem, _uncertainty(study, customers, market), solver.gap, solver.top, solver.threads),
+            Task(problem, uncertainty_set(study, customers, market), solver.gap, solver.top, solver.threads),
             Method(
                 solver.method,
                 solver.backend,
@@ -62,13 +60,16 @@ def prepare(study: Study) -> Case:
 
 
 def customers_of(study: Study) -> Customers:
+    market = study.market
+    if (given := market.synthetic) is not None:
+        return simulated_customers(synthetic_market(given.n, given.types, given.scale, given.seed))
     with study.origin.named():
-        return read_customers(study.market, study.origin)
+        return read_customers(open_table(market.partworths, study.origin, market.sheet, market.encoding), market)
 
 
 def reading_notes(study: Study) -> list[str]:
     """What the user should hear of how the tables were read, such as the columns that were left out."""
-    deviations = _deviations_table(study)
+    deviations = deviations_table(study)
     return [*customers_of(study).notes, *(deviations.notes if deviations else ())]
 
 
@@ -123,37 +124,6 @@ def _existing_margin(
         else:
             raise BadKeyError(location, f"objective.margins does not cover {name} {level}. Give this product a margin.")
     return margin
-
-
-def _uncertainty(study: Study, customers: Customers, market: Market) -> UncertaintySet:
-    stated = study.uncertainty or sections.Uncertainty()
-    if stated.set is None:
-        return UncertaintySet("product", UncertaintySet.certain(market).deviations, 0.0, stated.weight_shift)
-    if (table := _deviations_table(study)) is not None:
-        deviations = read_deviations(table, customers) * (1.0 if stated.multiplier is None else stated.multiplier)
-    else:
-        deviations = np.column_stack([(stated.relative or 0.0) * np.abs(market.partworths), np.zeros(market.types)])
-    sharing = market.types if stated.set == "joint" else 1
-    budget = (stated.budget_per_type or 0.0) * sharing if stated.budget is None else stated.budget
-    if stated.set == "joint":
-        if not math.isclose(budget, round(budget), abs_tol=1e-9):
-            raise BadKeyError(
-                ("uncertainty", "budget_per_type"),
-                f"with {market.types} types this makes a budget of {budget:g}, but the joint set needs a whole number. "
-                "Give budget instead.",
-            )
-        budget = round(budget)
-    parameters = (len(customers.codings) + 1) * sharing
-    return UncertaintySet(
-        stated.set, np.ascontiguousarray(deviations), float(min(budget, parameters)), stated.weight_shift
-    )
-
-
-def _deviations_table(study: Study) -> Table | None:
-    stated = study.uncertainty
-    if stated is None or stated.deviations is None:
-        return None
-    return open_table(stated.deviations, study.origin, stated.sheet, study.market.encoding)
 
 
 def _refuse_unsupported(study: Study, case: Case) -> None:

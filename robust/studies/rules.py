@@ -7,9 +7,9 @@ import numpy as np
 
 from nominal.arrays import Floats, Ints
 from nominal.space import DesignSpace
+from robust.partworths.coding import attribute_place
+from robust.partworths.customers import Customers
 from robust.reading.documents import Location
-from robust.studies.coding import attribute_place
-from robust.studies.customers import Customers
 from robust.studies.keys import plain
 from robust.studies.sections import Rule
 

@@ -1,12 +1,11 @@
 """The sections of a study, and what can be checked of them without reading a table. docs/study.md lists every key."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from robust.reading.names import find_name, fold, quoted, suggest
-from robust.studies.fields import (
+from robust.partworths.options import TableOptions
+from robust.reading.fields import (
     Amounts,
     Count,
     Fraction,
@@ -20,59 +19,18 @@ from robust.studies.fields import (
     Section,
     TableSource,
     Text,
-    Texts,
     Whole,
-    as_list,
     one_of,
 )
-from robust.studies.origin import BadKeyError
+from robust.reading.origin import BadKeyError
 
 MOST_SYNTHETIC_PARTWORTHS = 10_000_000
 
-Coding = Literal["dummy", "effects"]
 SetKind = Literal["product", "joint"]
 ObjectiveKind = Literal["share", "profit", "revenue"]
 MethodName = Literal["search", "P", "RA", "P-RPT", "SOC", "greedy", "local-search", "kkdp", "gm", "dp"]
 Backend = Literal["highs", "mosek"]
 Separation = Literal["dp", "micp"]
-
-
-class Attribute(Section):
-    """Names an attribute's columns, supplies its left-out level, or gives the `values` to try for a numeric one."""
-
-    name: Text
-    levels: Texts | None = None
-    columns: Texts | None = None
-    reference: Text | None = None
-    coding: Annotated[Coding, one_of(Coding)] = "dummy"
-    values: Texts | None = None
-    tested: Annotated[list[Number], Listed] | None = None
-    center: Number = 0.0
-    per: Positive = 1.0
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        for key, names in (("levels", self.levels or []), ("values", self.values or [])):
-            seen = set()
-            for name in names:
-                if fold(name) in seen:
-                    raise BadKeyError((key,), f"duplicate level {quoted(name)}. List each one once.")
-                seen.add(fold(name))
-        if self.reference and self.levels and find_name(self.reference, self.levels) is None:
-            raise BadKeyError(("reference",), f"this is not one of the levels. {suggest(self.reference, self.levels)}")
-        if self.values is None and (self.tested or self.center or self.per != 1):
-            raise ValueError("tested, center and per belong to a numeric attribute. Add the values to try.")
-        return self
-
-
-def as_attributes(given: Any) -> Any:
-    """Besides the list, accept {Fee: [Low, High]} and bare names."""
-    if isinstance(given, Mapping) and "name" not in given:
-        return [
-            {"name": name, **(entry if isinstance(entry, Mapping) else {"levels": entry})}
-            for name, entry in given.items()
-        ]
-    return [{"name": entry} if isinstance(entry, str) else entry for entry in as_list(given)]
 
 
 class Competitor(Section):
@@ -98,27 +56,6 @@ class Synthetic(Section):
             raise ValueError(
                 f"the limits are 10,000 for n and {MOST_SYNTHETIC_PARTWORTHS:,} for n × types. Lower them."
             )
-        return self
-
-
-class TableOptions(Section):
-    """How the partworth table is to be understood."""
-
-    attributes: Annotated[list[Attribute], BeforeValidator(as_attributes)] = Field(default_factory=list)
-    id_column: Text | None = None
-    weight_column: Text | None = None
-    none_column: Text | None = None
-    ignore_columns: Annotated[list[Text], Listed] = Field(default_factory=list)
-    filter: LevelSets | None = None
-    exponent: Positive = 1.0
-
-    @model_validator(mode="after")
-    def _distinct_attributes(self) -> Self:
-        seen = set()
-        for place, attribute in enumerate(self.attributes):
-            if fold(attribute.name) in seen:
-                raise BadKeyError(("attributes", place), f"duplicate attribute {quoted(attribute.name)}. List it once.")
-            seen.add(fold(attribute.name))
         return self
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from robust.errors import InputError
+from robust.partworths.customers import Customers
+from robust.partworths.guessing import Guess, guess_attributes, holds_answers
 from robust.reading.documents import inline_text
 from robust.reading.tables import Table, read_table
-from robust.studies.customers import Customers
-from robust.studies.guessing import Guess, guess_attributes, holds_answers
 from robust.studies.model import load_study
 from robust.studies.prepare import customers_of
 

@@ -7,16 +7,17 @@ from typing import Any
 import ray
 
 from master.contract import Master
-from master.search import Explorer
+from master.search.explorer import Explorer
 from nominal.arrays import Design
-from robust.case import Case
-from robust.methods import build_master, build_separator, warm_up
-from robust.solving import solve_case
-from robust.support import uses_micp
+from robust.records.case import Case
+from robust.records.folder import Record
+from robust.solving.methods import build_master, build_separator, warm_up
+from robust.solving.solve import solve_case
+from robust.solving.support import uses_micp
 from robust.sweeps.remote import RemoteSeparator, SpreadMaster, Team
 from robust.sweeps.resumable import ResumableRunner
 from robust.sweeps.work import Answer, Crew, Order, pack, release, unpack
-from separation.sets import Separator
+from separation.contract import Separator
 
 LOADING_SECONDS = 10.0
 
@@ -46,11 +47,12 @@ class SolverActor:
         try:
             result = solve_case(order.case, runner, order.nominal)
         except Exception as error:  # recorded with the case, while the sweep goes on
-            return pack(Answer(error=f"{type(error).__name__}: {error}"))
+            return pack(Answer(Record(error=f"{type(error).__name__}: {error}")))
         finally:
             self._current = None
         saved = runner.saved if result.status == "interrupted" else None
-        return pack(Answer(result, None, runner.outcome, saved, len(team.separated), len(team.explored)))
+        record = Record(result, separation_actors=len(team.separated), explorer_actors=len(team.explored))
+        return pack(Answer(record, runner.outcome, saved))
 
     def check_in(self, key: str, crew: Crew, stop: bool) -> bytes:
         """Hear from the driver, and return the progress of the solve if it is still under way."""
@@ -59,7 +61,7 @@ class SolverActor:
             return pack(None)
         _, team, runner = current
         team.crew = crew
-        return pack(runner.progress())
+        return pack(runner.update())
 
     def explore(self, shared_case: list[Any], assignment: bytes) -> bytes:
         with self._exploring:

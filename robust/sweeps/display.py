@@ -8,10 +8,10 @@ from rich import progress as bars
 from rich.console import Console
 
 from master.contract import relative_gap
-from robust.reports import wording
-from robust.reports.tables import printable
-from robust.sweeps.folder import Record
-from robust.sweeps.work import Progress
+from robust.display import wording
+from robust.display.tables import printable
+from robust.records.folder import Record
+from robust.sweeps.work import Update
 
 MOST_SOLVES = 8
 LOG_SECONDS = 10.0
@@ -67,7 +67,7 @@ class Display:
             self.say(text)
         self._most_solvers = max(self._most_solvers, solvers)
 
-    def show_solve(self, key: str, label: str, progress: Progress) -> None:
+    def show_solve(self, key: str, label: str, progress: Update) -> None:
         state = f"bound {progress.bound:.6g}, {wording.count(progress.cuts, 'cut')}"
         if progress.objective is not None and math.isfinite(progress.bound):
             gap = wording.share(relative_gap(progress.objective, progress.bound))

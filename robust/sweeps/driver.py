@@ -10,14 +10,14 @@ from pathlib import Path
 
 import filelock
 
-from robust.case import Case
 from robust.environment import environment
 from robust.errors import InputError
-from robust.methods import warm_up
+from robust.reading.origin import expanded
+from robust.records.case import Case
+from robust.records.folder import Record, Sweep, read_document, read_sweep
+from robust.solving.methods import warm_up
 from robust.studies.model import StudyLike, load_study
-from robust.studies.origin import expanded
 from robust.sweeps.display import Display
-from robust.sweeps.folder import Record, Sweep, read_document, read_sweep
 from robust.sweeps.plan import Plan, Planned, planned
 from robust.sweeps.stopping import Stop
 from robust.sweeps.table import count_statuses, write_results
@@ -136,9 +136,9 @@ def _solve(
 
 def _report(folder: Path, display: Display) -> list[Path]:
     try:
-        from robust.reports.api import report
+        from robust.reports.report import write_report
 
-        return [report(folder)]
+        return [write_report(folder)]
     except Exception as error:  # the results are safe, and must reach the user whatever went wrong here
         display.warn(f"The report could not be written ({type(error).__name__}: {error}). The results are complete.")
         return []

@@ -20,9 +20,9 @@ from ray.job_submission import JobDetails, JobSubmissionClient
 
 from robust.environment import environment
 from robust.errors import InputError
+from robust.records.folder import read_sweep, write_atomically
 from robust.sweeps.cluster import TOKEN_CURE
 from robust.sweeps.driver import Options, owning
-from robust.sweeps.folder import read_sweep, write_atomically
 from robust.sweeps.job import ARCHIVE_MARK
 from robust.sweeps.plan import Plan
 from robust.sweeps.stopping import GRACE_SECONDS

@@ -16,15 +16,15 @@ from typing import Any, BinaryIO, NamedTuple, Self
 
 import numpy as np
 
-from robust.case import Case
 from robust.errors import InputError
+from robust.reading.origin import BadKeyError
+from robust.records.case import Case
+from robust.records.folder import Entry, Settings
+from robust.records.ids import case_id
 from robust.studies.grid import Point, grid_points, grid_size
 from robust.studies.model import Study
-from robust.studies.origin import BadKeyError
 from robust.studies.prepare import reading_notes
 from robust.studies.storage import study_data
-from robust.sweeps.fingerprint import fingerprint
-from robust.sweeps.folder import Entry, Settings
 from robust.sweeps.work import pack, release, unpack
 from robust.tracking.runs import study_name
 
@@ -67,16 +67,16 @@ class Plan:
 
     def add(self, point: Point) -> None:
         case = point.prepare()
-        entry = Entry(fingerprint(case), point.values, Settings.of(case))
+        entry = Entry(case_id(case), point.values, Settings.of(case))
         self._write(f"study-{len(self.entries)}", study_data(point.study))
         self.entries.append(entry)
         if entry.id not in self.cases:
-            instance, task = fingerprint(case.without_uncertainty()), case.task
+            instance, task = case_id(case.without_uncertainty()), case.task
             self.cases[entry.id] = Planned(entry.id, instance, entry.label, task.threads, task.uncertainty.needs_cuts)
             self._write(f"case-{entry.id}", case)
 
-    def case(self, case_id: str) -> Case:
-        return self._read(f"case-{case_id}")
+    def case(self, name: str) -> Case:
+        return self._read(f"case-{name}")
 
     def study(self, place: int) -> dict[str, Any]:
         """The study of an entry, as plain data."""

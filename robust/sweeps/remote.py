@@ -10,14 +10,14 @@ from typing import Any
 import ray
 from ray.exceptions import RayError, RayTaskError
 
-from master.contract import Checkpoint, Master, Standing
-from master.search import EFFORT, Explorer, SearchMaster
+from master.contract import Checkpoint, Master, Progress
+from master.search.explorer import Assignment, Explored, Explorer
+from master.search.master import EFFORT, SearchMaster
 from nominal.arrays import Design
-from nominal.search.explorer import Assignment, Findings
-from robust.case import Case
-from robust.methods import build_master, build_separator
+from robust.records.case import Case
+from robust.solving.methods import build_master, build_separator
 from robust.sweeps.work import Actor, Crew, pack, unpack
-from separation.sets import WorstCase
+from separation.contract import WorstCase
 
 LATENESS_SECONDS = 0.5
 
@@ -83,11 +83,11 @@ class RemoteExplorer:
         self._team, self._actor, self._shared_case = team, actor, team.shared_case
         self._stand_in: Explorer | None = None
 
-    def __call__(self, assignment: Assignment) -> Findings:
+    def __call__(self, assignment: Assignment) -> Explored:
         if self._stand_in is None:
-            if (findings := _delivered(self._actor.explore.remote(self._shared_case, pack(assignment)))) is not None:
+            if (explored := _delivered(self._actor.explore.remote(self._shared_case, pack(assignment)))) is not None:
                 self._team.explored.add(self._actor)
-                return findings
+                return explored
             self._stand_in = Explorer(self._team.case.task)
         return self._stand_in(assignment)
 
@@ -110,8 +110,8 @@ class SpreadMaster:
     def absorb(self, worst_cases: list[WorstCase], /) -> None:
         self._master.absorb(worst_cases)
 
-    def standing(self) -> Standing:
-        return self._master.standing()
+    def progress(self) -> Progress:
+        return self._master.progress()
 
     def checkpoint(self) -> Checkpoint:
         return self._master.checkpoint()

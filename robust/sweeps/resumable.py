@@ -5,12 +5,12 @@ import time
 from collections.abc import Callable, Sequence
 
 from master import loop
-from master.contract import Master, Standing
+from master.contract import Master, Progress
 from master.loop import Outcome, Step
 from nominal.arrays import Design
-from robust.case import Case
-from robust.sweeps.work import Progress, Saved
-from separation.sets import Separator
+from robust.records.case import Case
+from robust.sweeps.work import Saved, Update
+from separation.contract import Separator
 
 CHECKPOINT_SECONDS = 1.0
 CHECKPOINT_PART = 0.02
@@ -30,7 +30,7 @@ class ResumableRunner:
         self._build, self._interrupted = build, interrupted
         self.saved = self._handed_over = saved
         self.outcome: Outcome | None = None
-        self._standing: Standing | None = None
+        self._progress: Progress | None = None
 
     def __call__(self, case: Case, starts: Sequence[Design] = ()) -> Outcome:
         master, separate = self._build(case)
@@ -41,13 +41,13 @@ class ResumableRunner:
         origin = time.perf_counter() - used
         due = time.perf_counter() + CHECKPOINT_SECONDS
 
-        def watch(standing: Standing) -> None:
+        def watch(progress: Progress) -> None:
             nonlocal due
-            self._standing, now = standing, time.perf_counter()
+            self._progress, now = progress, time.perf_counter()
             if now >= due:
                 steps = self.saved.history if self.saved else []
                 steps = steps[::2] if len(steps) >= MOST_SAVED_STEPS else steps
-                step = Step(now - origin, standing.objective, standing.bound)
+                step = Step(now - origin, progress.objective, progress.bound)
                 self.saved = Saved(master.checkpoint(), step.seconds, [*steps, step])
                 due = now + max(CHECKPOINT_SECONDS, (time.perf_counter() - now) / CHECKPOINT_PART)
 
@@ -58,9 +58,9 @@ class ResumableRunner:
             self.saved = Saved(master.checkpoint(), self.outcome.seconds, history)
         return self.outcome
 
-    def progress(self) -> Progress:
+    def update(self) -> Update:
         """May be called from another thread. Each checkpoint is handed over once."""
-        standing, saved = self._standing or Standing((), math.inf, False), self.saved
+        progress, saved = self._progress or Progress((), math.inf, False), self.saved
         fresh = None if saved is self._handed_over else saved
         self._handed_over = saved
-        return Progress(standing.objective, standing.bound, standing.cuts, fresh)
+        return Update(progress.objective, progress.bound, progress.cuts, fresh)

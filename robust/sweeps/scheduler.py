@@ -3,21 +3,21 @@
 import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import ray
 from ray.exceptions import RayError, RayTaskError
 
 from master.loop import Outcome
-from robust.case import Case
+from robust.records.case import Case
+from robust.records.folder import Record
 from robust.sweeps.display import Display
-from robust.sweeps.folder import Record
 from robust.sweeps.plan import Plan, Planned
 from robust.sweeps.pool import ActorPool
 from robust.sweeps.stopping import Stop
 from robust.sweeps.unfinished import Checkpoints, Nominals
-from robust.sweeps.work import Actor, Answer, Crew, Order, Progress, pack, unpack
+from robust.sweeps.work import Actor, Answer, Crew, Order, Update, pack, unpack
 
 ROUND_SECONDS = 0.5
 """How often the pool is resized and running solves are asked for their progress."""
@@ -143,7 +143,7 @@ class Scheduler:
 
     def _hear_progress(self, job: Job, reference: Any) -> None:
         try:
-            progress: Progress | None = unpack(ray.get(reference))
+            progress: Update | None = unpack(ray.get(reference))
         except RayError:
             return  # the answer tells of the loss too
         if progress and job.solver is not None:
@@ -159,7 +159,7 @@ class Scheduler:
         try:
             answer: Answer = unpack(ray.get(reference))
         except RayTaskError as error:
-            answer = Answer(error=f"{type(error.cause).__name__}: {error.cause}")
+            answer = Answer(Record(error=f"{type(error.cause).__name__}: {error.cause}"))
         except RayError as error:
             self.pool.remove(solver)
             if job.restarts < MOST_RESTARTS:
@@ -168,20 +168,21 @@ class Scheduler:
                 self.display.say(f"Lost the actor of {job.planned.label}. Another takes over.")
                 self._do_round()
                 return
-            answer = Answer(error=f"Its actor was lost {job.restarts + 1} times, perhaps for lack of memory: {error}")
+            answer = Answer(
+                Record(error=f"Its actor was lost {job.restarts + 1} times, perhaps for lack of memory: {error}")
+            )
         self.pool.give_back([solver])
         self._conclude(job, answer)
 
     def _conclude(self, job: Job, answer: Answer) -> None:
-        actors = answer.separation_actors, answer.explorer_actors
-        record = Record(answer.result, answer.error, time.time(), *actors, job.restarts)
+        record = replace(answer.record, ended=time.time(), restarts=job.restarts)
         if answer.saved:
             self.checkpoints.save(job.key, answer.saved)
         if job.is_nominal:
             self._release_instance(job.planned.instance, answer.outcome, record)
         else:
             self.finish(job.key, record)
-        if record.finished or (job.restarts == 0 and answer.error):  # the checkpoint itself may be at fault
+        if record.finished or (job.restarts == 0 and record.error):  # the checkpoint itself may be at fault
             self.checkpoints.discard(job.key)
 
     def _release_instance(self, instance: str, outcome: Outcome | None, record: Record) -> None:

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from robust.display import wording
+from robust.display.tables import Table
 from robust.reading.writing import csv_text
-from robust.reports import wording
-from robust.reports.tables import Table
-from robust.sweeps.folder import Sweep, SweptCase, value_text, write_atomically
-from robust.tracking.runs import design_text, figures
+from robust.records.figures import figures
+from robust.records.folder import Sweep, SweptCase, value_text, write_atomically
 
 NUMBERS = ("objective", "bound", "gap", "wcl", "ri", "seconds")
 ALWAYS = ("status", *NUMBERS, "design")
@@ -24,13 +24,13 @@ def row_of(case: SweptCase) -> Row:
     row = {key: value_text(value) if isinstance(value, dict | list) else value for key, value in case.values.items()}
     extras: Row = {"status": case.status, "error": case.error}
     if result := case.result:
-        extras |= {"objective": result.objective, "bound": result.bound, "design": design_text(result.designs)}
+        extras |= {"design": wording.design_text(result.designs)}
         extras |= figures(result) | {"conflict": "; ".join(result.conflict)}
         if result.uncertain and result.nominal:
-            extras["nominal.design"] = design_text(result.nominal.designs)
+            extras["nominal.design"] = wording.design_text(result.nominal.designs)
         for rank, ranked in enumerate(result.top[1:], 2):
             if f"top.{rank}.objective" in extras:
-                extras[f"top.{rank}.design"] = design_text(ranked.designs)
+                extras[f"top.{rank}.design"] = wording.design_text(ranked.designs)
         for number, design in enumerate(result.designs, 1):
             extras |= {f"design{number if number > 1 else ''}.{name}": level for name, level in design.items()}
     # Sweeping the whole `objective` section gives a key with the name of a result.

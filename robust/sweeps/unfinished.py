@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from master.contract import Ranked, Standing
+from master.contract import Progress, Ranked
 from master.loop import Outcome, Step
-from robust.sweeps.folder import read_document, write_document
+from robust.records.folder import read_document, write_document
 from robust.sweeps.work import Saved
 
 
@@ -37,14 +37,14 @@ class Nominals:
         if (stored := read_document(self._path(instance))) is None:
             return None
         designs = {
-            "ranking": tuple(Ranked(value, tuple(design)) for value, design in stored["standing"]["ranking"]),
-            "unsettled": tuple(map(tuple, stored["standing"]["unsettled"])),
+            "ranking": tuple(Ranked(value, tuple(design)) for value, design in stored["progress"]["ranking"]),
+            "unsettled": tuple(map(tuple, stored["progress"]["unsettled"])),
         }
         history = tuple(Step(*step) for step in stored["history"])
-        return Outcome(stored["ending"], Standing(**stored["standing"] | designs), history, stored["seconds"])
+        return Outcome(stored["ending"], Progress(**stored["progress"] | designs), history, stored["seconds"])
 
     def save(self, instance: str, outcome: Outcome) -> None:
-        write_document(self._path(instance), outcome._asdict() | {"standing": outcome.standing._asdict()})
+        write_document(self._path(instance), outcome._asdict() | {"progress": outcome.progress._asdict()})
 
     def _path(self, instance: str) -> Path:
         return self.folder / "nominal" / f"{instance}.json"

@@ -1,14 +1,13 @@
 """What the driver and the actors send each other."""
 
 import pickle
-from functools import cache
-from importlib import metadata
 from typing import Any, NamedTuple
 
 from master.contract import Checkpoint
 from master.loop import Outcome
-from robust.case import Case
-from robust.result import Result
+from robust.environment import installed_version
+from robust.records.case import Case
+from robust.records.folder import Record
 
 Actor = Any
 """A Ray actor's handle."""
@@ -37,7 +36,7 @@ class Crew(NamedTuple):
     explorers: list[Actor]
 
 
-class Progress(NamedTuple):
+class Update(NamedTuple):
     """A solve under way. `saved` is None unless there is a checkpoint that the driver has not had."""
 
     objective: float | None
@@ -47,14 +46,11 @@ class Progress(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """A result or an error. `outcome` is the loop's, where it ran, and `saved` continues an interrupted solve."""
+    """`outcome` is the loop's, where it ran, and `saved` continues an interrupted solve."""
 
-    result: Result | None = None
-    error: str | None = None
+    record: Record
     outcome: Outcome | None = None
     saved: Saved | None = None
-    separation_actors: int = 0
-    explorer_actors: int = 0
 
 
 def pack(message: object) -> bytes:
@@ -66,10 +62,6 @@ def unpack(packed: bytes) -> Any:
     return pickle.loads(packed)
 
 
-@cache
 def release() -> str:
     """Messages are pickled, so both ends must run the same release."""
-    try:
-        return metadata.version("robust-product-design")
-    except metadata.PackageNotFoundError:
-        return "from source"
+    return installed_version()

@@ -5,19 +5,18 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from robust.reports.wording import thinned
-from robust.result import Bounds, Result
+from robust.display.wording import design_text, thinned
+from robust.records.figures import figures
+from robust.records.folder import Record, value_text
+from robust.records.result import Bounds, Result
 from robust.studies.model import Study
-from robust.sweeps.folder import Record, value_text
 
 PARENT_TAG = "mlflow.parentRunId"
 MOST_STEPS = 200
-MOST_RUNNERS_UP = 20
 LONGEST_NAME = 240
 LONGEST_TEXT = 5000  # MLflow cuts parameters at 6,000 characters and tags at 8,000
 
-_FIGURES = ("gap", "wcl", "ri", "seconds", "share", "worst_case", "total", "guarantee")
-_COUNTS = ("cuts", "patterns", "cones_saved", "nodes")
+_COURSE = ("objective", "bound")
 _ACTOR_COUNTS = ("separation_actors", "explorer_actors", "restarts")
 
 Point = tuple[str, float, int, int]
@@ -42,24 +41,6 @@ def study_name(study: Study) -> str:
     return Path(study.origin.file).stem if study.origin.file else "study"
 
 
-def design_text(designs: list[dict[str, str]]) -> str:
-    """A design or a product line, in one line."""
-    return " | ".join("; ".join(f"{name}: {level}" for name, level in design.items()) for design in designs)
-
-
-def figures(result: Result) -> dict[str, float | None]:
-    """The numbers of a result, besides objective and bound."""
-    found = {key: getattr(result, key) for key in (*_FIGURES, *_COUNTS)}
-    if result.nominal:
-        keys = ("share", "worst_case", "objective", "worst_objective")
-        found |= {f"nominal.{key}": getattr(result.nominal, key) for key in keys}
-    if len(result.designs) > 1:
-        found |= {f"product_shares.{number}": share for number, share in enumerate(result.product_shares, 1)}
-    found |= {f"margins.{number}": margin for number, margin in enumerate(result.margins, 1)}
-    runners_up = result.top[1 : 1 + MOST_RUNNERS_UP]
-    return found | {f"top.{rank}.objective": ranked.objective for rank, ranked in enumerate(runners_up, 2)}
-
-
 def study_parameters(study: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """The study's plain settings under dotted keys. Names of attributes and levels stay out of them."""
     parameters: dict[str, Any] = {}
@@ -80,7 +61,7 @@ def run_content(
     if result:
         documents["result.json"] = result.to_dict()
         numbers = figures(result) | {key: getattr(record, key) for key in _ACTOR_COUNTS}
-        metrics = [(key, float(value), ended, 0) for key, value in numbers.items() if value is not None]
+        metrics = [(key, float(value), ended, 0) for key, value in numbers.items() if key not in _COURSE]
         metrics += _course(result, began)
         texts = {"status": result.status, "design": design_text(result.designs), "conflict": "; ".join(result.conflict)}
     return RunContent(
@@ -99,7 +80,7 @@ def _course(result: Result, began: int) -> Iterator[Point]:
     """Both bounds step by step. The last step holds the result's own values, which the table of runs then shows."""
     course = [*result.history[:-1], Bounds(result.seconds, result.objective, result.bound)]
     for step, bounds in enumerate(thinned(course, MOST_STEPS)):
-        for key in ("objective", "bound"):
+        for key in _COURSE:
             if (value := getattr(bounds, key)) is not None:
                 yield key, float(value), began + int(1000 * bounds.seconds), step
 

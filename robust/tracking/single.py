@@ -4,10 +4,10 @@ import logging
 import time
 
 from robust.environment import environment
-from robust.result import Result
+from robust.records.folder import Record
+from robust.records.result import Result
 from robust.studies.model import Study
 from robust.studies.storage import study_data
-from robust.sweeps.folder import Record
 from robust.tracking.runs import PARENT_TAG, run_content, study_name, study_parameters
 from robust.tracking.store import experiment_id, import_mlflow, open_store, quiet_settings, tracking_uri
 from robust.tracking.writing import RunWriter, fill_run

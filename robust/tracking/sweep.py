@@ -12,7 +12,7 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from robust.sweeps.folder import Entry, Record, Sweep
+from robust.records.folder import Entry, Record, Sweep
 from robust.tracking.runs import LONGEST_NAME, LONGEST_TEXT, PARENT_TAG, run_content, study_parameters
 from robust.tracking.store import experiment_id, import_mlflow, open_store
 from robust.tracking.writing import RunWriter
@@ -24,7 +24,7 @@ RETRY_SECONDS = 3.0
 STALL_SECONDS = 120.0
 HURRIED_STALL_SECONDS = 15.0
 
-_SWEEP, _CASE, _ENDED = "robust.sweep", "robust.case", "robust.ended"
+_SWEEP, _CASE, _ENDED = "robust.sweep", "robust.records.case", "robust.ended"
 
 
 class Logged(NamedTuple):

@@ -17,9 +17,9 @@ from nominal.conic.backends.clarabel import relaxation_value
 from nominal.conic.coding import Coding
 from nominal.errors import UnsupportedError
 from robust.errors import InputError
-from robust.methods import build_master, build_separator
-from robust.solving import LocalRunner, solve_case
-from separation.exact import ExactSeparator
+from robust.solving.methods import build_master, build_separator
+from robust.solving.solve import LocalRunner, solve_case
+from separation.contract import ExactSeparator
 from tests import brute_force
 from tests.conic_programs import fixed_at, licensed_mosek
 from tests.random_tasks import case_of, random_task
@@ -43,14 +43,14 @@ def cold_master(task, name="P", backend="highs"):
 
 
 def finish(master, task):
-    return loop.run(master, ExactSeparator(task.problem, task.uncertainty), math.inf).standing
+    return loop.run(master, ExactSeparator(task.problem, task.uncertainty), math.inf).progress
 
 
-def assert_proven(standing, task):
+def assert_proven(progress, task):
     expected = brute_force.best_values(task)
-    assert standing.finished
-    assert [ranked.value for ranked in standing.ranking] == pytest.approx(expected, rel=task.gap, abs=0)
-    assert all(standing.bound >= value - 1e-12 * abs(value) for value in expected)
+    assert progress.finished
+    assert [ranked.value for ranked in progress.ranking] == pytest.approx(expected, rel=task.gap, abs=0)
+    assert all(progress.bound >= value - 1e-12 * abs(value) for value in expected)
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
@@ -91,9 +91,9 @@ def test_a_formulation_values_a_design_exactly(name, kind, options):
 def test_a_loss_is_reported_as_it_is(kind):
     task = random_task(1, kind, profit=True, attributes=4, scale=1)
     task = replace(task, problem=replace(task.problem, objective=replace(task.problem.objective, base_margin=-20.0)))
-    standing = finish(cold_master(task), task)
-    assert_proven(standing, task)
-    assert standing.bound < 0
+    progress = finish(cold_master(task), task)
+    assert_proven(progress, task)
+    assert progress.bound < 0
 
 
 @pytest.mark.parametrize("kind", [None, "product", "joint"])
@@ -115,7 +115,7 @@ def test_a_tiny_share_is_proven_without_visiting_every_design():
     task = replace(task, problem=replace(task.problem, market=market))
     master = cold_master(task)
     assert_proven(finish(master, task), task)
-    assert len(master.checkpoint()["ledger"]["settled"]) < task.problem.space.size / 10
+    assert len(master.checkpoint()["incumbents"]["settled"]) < task.problem.space.size / 10
 
 
 def test_the_restricted_master_has_one_cone_for_each_distinct_pair():
@@ -135,8 +135,8 @@ def test_every_checkpoint_has_a_valid_bound_and_leads_to_the_same_answer(method)
     for checkpoint in saved[:4]:
         restored = build_master(case)
         restored.restore(json.loads(json.dumps(checkpoint)))
-        assert restored.standing().bound >= brute_force.best_values(task)[0] - 1e-12
-        assert finish(restored, task).objective == outcome.standing.objective
+        assert restored.progress().bound >= brute_force.best_values(task)[0] - 1e-12
+        assert finish(restored, task).objective == outcome.progress.objective
 
 
 @pytest.mark.parametrize("method", ["P", "gm"])

@@ -1,7 +1,7 @@
 import numpy as np
 
 from master.pool import CutPool, Pair
-from separation.sets import Scenario
+from separation.contract import Scenario
 
 WEIGHTS = np.array([0.5, 0.5])
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from robust.errors import InputError
-from robust.methods import check_support
-from robust.solving import LocalRunner, solve_case
+from robust.solving.methods import check_support
+from robust.solving.solve import LocalRunner, solve_case
 from tests import brute_force
 from tests.random_tasks import case_of, random_task
 

@@ -3,11 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from master.ledger import Ledger
+from master.incumbents import Incumbents
 from nominal.conic.backends import load_backend
 from nominal.conic.backends.clarabel import relaxation_value
-from robust.solving import LocalRunner, solve_case
-from separation.exact import worst_case
+from robust.solving.solve import LocalRunner, solve_case
 from separation.micp import MicpSeparator, Subproblem
 from tests import brute_force
 from tests.conic_programs import extended, fixed_at, licensed_mosek
@@ -15,7 +14,7 @@ from tests.random_tasks import case_of, random_task
 
 
 def separator_of(task, backend="highs"):
-    return MicpSeparator(task.problem, task.uncertainty, load_backend(backend))
+    return MicpSeparator(task.budgeted, load_backend(backend))
 
 
 def proven_worst_case(separator, design):
@@ -33,7 +32,7 @@ def test_micp_and_dynamic_program_agree(intercept_falls, backend):
         task.uncertainty.deviations[:, -1] = intercept_falls
         design = brute_force.all_designs(task.problem)[-1]
         worst = proven_worst_case(separator_of(task, backend), design)
-        expected = worst_case(task.problem, task.uncertainty, design)
+        expected = task.worst_case(design)
         assert (worst.value, worst.share) == pytest.approx((expected.value, expected.share), rel=3e-5, abs=1e-300)
         assert worst.scenario.pattern.sum() <= task.uncertainty.budget
         intercepts_hit += worst.scenario.pattern[:, -1].any()
@@ -61,15 +60,15 @@ def test_the_printed_rows_would_cut_off_a_true_worst_case():
 
 def test_a_subproblem_out_of_time_adds_a_cut_and_certifies_nothing():
     task = random_task(1, "joint", rules=False, attributes=4, scale=1)
-    design, ledger, separator = (0,) * 4, Ledger(task), separator_of(task)
+    design, incumbents, separator = (0,) * 4, Incumbents(task), separator_of(task)
     [worst] = separator([design], 0.0)
     assert not worst.proven
     assert worst.share > brute_force.worst_score(task.problem, task.uncertainty, design)[1]
-    ledger.absorb([worst])
-    standing = ledger.standing(-np.inf, finished=True)
-    assert (standing.cuts, standing.ranking, standing.finished) == (1, (), False)
-    ledger.absorb([proven_worst_case(separator, design)])
-    assert ledger.standing(-np.inf, finished=True).finished
+    incumbents.absorb([worst])
+    progress = incumbents.progress(-np.inf, finished=True)
+    assert (progress.cuts, progress.ranking, progress.finished) == (1, (), False)
+    incumbents.absorb([proven_worst_case(separator, design)])
+    assert incumbents.progress(-np.inf, finished=True).finished
 
 
 @pytest.mark.parametrize("method", ["search", "P"])

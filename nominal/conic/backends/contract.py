@@ -16,7 +16,7 @@ from nominal.conic.program import Bits, Program
 
 
 @dataclass
-class Findings:
+class Solutions:
     """Shared between a running solver and its caller. `bound` holds for every solution that is not among `points`.
 
     A reader in another thread takes the bound first and the points after.
@@ -52,7 +52,7 @@ class Solver(Protocol):
 
     def __init__(self, program: Program, gap: float, threads: int) -> None: ...
 
-    def improve(self, cutoff: float, findings: Findings) -> None:
+    def improve(self, cutoff: float, solutions: Solutions) -> None:
         """Add new points that may beat the cutoff, or else bring the bound down to it, as far as time allows.
 
         Raises UnsupportedError if the solver can do neither.

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from nominal.arrays import Floats, Ints
-from nominal.conic.backends.contract import Findings, exclusions
+from nominal.conic.backends.contract import Solutions, exclusions
 from nominal.conic.program import Program, Rows
 from nominal.conic.tangents import STEEPEST, Cone, Exponential, Rotated, seed_slopes
 from nominal.errors import UnsupportedError
@@ -60,29 +60,29 @@ class OuterApproximation:
             numbers = np.arange(rows.size // 3)
             self._add_tangents(rows, np.repeat(numbers, len(slopes)), cone.normals(np.tile(slopes, len(numbers))))
 
-    def improve(self, cutoff: float, findings: Findings) -> None:
+    def improve(self, cutoff: float, solutions: Solutions) -> None:
         if self._relaxed:
-            self._cut_relaxation(findings)
-        known = len(findings.points)
+            self._cut_relaxation(solutions)
+        known = len(solutions.points)
         # A failure is tried again without presolve, and so is the claim that no design is left at all.
         for presolve in ("on", "off"):
-            if findings.seconds_left == 0:
+            if solutions.seconds_left == 0:
                 return
-            self._exclude(findings)
-            status, bound = self._branch_and_bound(cutoff, findings, presolve)
+            self._exclude(solutions)
+            status, bound = self._branch_and_bound(cutoff, solutions, presolve)
             if bound > -math.inf or presolve == "off":
-                findings.tighten(bound)
+                solutions.tighten(bound)
             stopped = status in (Status.kTimeLimit, Status.kInterrupt)
-            if stopped or findings.bound <= cutoff or len(findings.points) > known:
+            if stopped or solutions.bound <= cutoff or len(solutions.points) > known:
                 return
         raise UnsupportedError(
             f"HiGHS met numerical trouble on this formulation ({self._highs.modelStatusToString(status)}), "
             "so nothing is proven. Use method search with separation dp."
         )
 
-    def _cut_relaxation(self, findings: Findings) -> None:
+    def _cut_relaxation(self, solutions: Solutions) -> None:
         """Tangents at the continuous optimum are cheap, and tighten the top of the tree."""
-        self._highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(findings.seconds_left == 0))
+        self._highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(solutions.seconds_left == 0))
         for _ in range(_RELAXATION_ROUNDS):
             self._highs.run()
             if self._highs.getModelStatus() != Status.kOptimal:
@@ -95,16 +95,16 @@ class OuterApproximation:
         self._highs.changeColsBounds(len(binaries), binaries, 0 * ones, ones)
         self._highs.changeColsIntegrality(len(binaries), binaries, ones.astype(np.uint8))
 
-    def _branch_and_bound(self, cutoff: float, findings: Findings, presolve: str) -> tuple[Status, float]:
+    def _branch_and_bound(self, cutoff: float, solutions: Solutions, presolve: str) -> tuple[Status, float]:
         highs, margin = self._highs, self.precision * self._program.magnitude
-        solutions: list[Floats] = []
+        points: list[Floats] = []
 
         def valid(dual_bound: float) -> float:
             return math.inf if math.isnan(dual_bound) else max(dual_bound * self._cost_unit + margin, cutoff)
 
         def take(solution: Any) -> None:
-            solutions.append(np.array(solution))
-            findings.add(self._program.bits(solutions[-1]))
+            points.append(np.array(solution))
+            solutions.add(self._program.bits(points[-1]))
 
         def on_solution(event: Any) -> None:
             if valid(event.data_out.objective_function_value) > cutoff:  # HiGHS reports worse ones too
@@ -112,13 +112,13 @@ class OuterApproximation:
 
         def on_progress(event: Any) -> None:
             if math.isfinite(event.data_out.mip_dual_bound):
-                findings.tighten(valid(event.data_out.mip_dual_bound))
-            event.interrupt(findings.seconds_left == 0)
+                solutions.tighten(valid(event.data_out.mip_dual_bound))
+            event.interrupt(solutions.seconds_left == 0)
 
         highs.clearSolver()
         # Twice the margin, so that rounding cannot leave a pruned tree's bound just above the cutoff.
         objective_bound = (cutoff - 2 * margin) / self._cost_unit
-        self._set(objective_bound=objective_bound, time_limit=findings.seconds_left, presolve=presolve)
+        self._set(objective_bound=objective_bound, time_limit=solutions.seconds_left, presolve=presolve)
         highs.cbMipImprovingSolution.subscribe(on_solution)
         highs.cbMipInterrupt.subscribe(on_progress)
         highs.run()
@@ -126,7 +126,7 @@ class OuterApproximation:
         status, dual_bound = highs.getModelStatus(), highs.getInfo().mip_dual_bound
         if status == Status.kOptimal and valid(dual_bound) > cutoff:
             take(highs.getSolution().col_value)
-        for solution in solutions[-4:]:
+        for solution in points[-4:]:
             self._cut_off(solution, 1e-7)
         if status in (Status.kInfeasible, Status.kObjectiveBound):
             return status, cutoff
@@ -151,8 +151,8 @@ class OuterApproximation:
         slack = _TANGENT_SLACK * np.abs(normals[:, :2]).max(axis=1, initial=1.0)
         self._add_rows(mixing @ rows.matrix, -(mixing @ rows.constants) - slack)
 
-    def _exclude(self, findings: Findings) -> None:
-        if points := findings.points[self._excluded :]:
+    def _exclude(self, solutions: Solutions) -> None:
+        if points := solutions.points[self._excluded :]:
             signs, lowest = exclusions(points)
             matrix = np.zeros((len(points), self._program.variables))
             matrix[:, self._program.binaries] = signs

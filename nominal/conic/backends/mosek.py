@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from nominal.arrays import Floats, Ints
-from nominal.conic.backends.contract import Findings, exclusions
+from nominal.conic.backends.contract import Solutions, exclusions
 from nominal.conic.program import Program
 from nominal.errors import UnsupportedError
 
@@ -41,11 +41,11 @@ class Mosek:
         self._program, self._gap, self._threads = program, gap, threads
         self._margin = self.precision * program.magnitude
 
-    def task(self, cutoff: float, findings: Findings) -> Any:
+    def task(self, cutoff: float, solutions: Solutions) -> Any:
         """The task of one round: the program, less the known points and all that cannot beat the cutoff."""
         program, task = self._program, build_task(self._program)
-        if findings.points:
-            signs, lowest = exclusions(findings.points)
+        if solutions.points:
+            signs, lowest = exclusions(solutions.points)
             _append_rows(task, csr_array(signs), lowest, mosek.boundkey.lo, program.binaries)
         if cutoff > -math.inf:
             least = np.array([cutoff - self._margin - program.offset]) / program.magnitude
@@ -53,27 +53,27 @@ class Mosek:
         task.putdouparam(mosek.dparam.mio_tol_rel_gap, self._gap)
         task.putdouparam(mosek.dparam.mio_tol_abs_relax_int, 1e-8)
         task.putintparam(mosek.iparam.num_threads, self._threads)
-        if (seconds := findings.seconds_left) < math.inf:
+        if (seconds := solutions.seconds_left) < math.inf:
             task.putdouparam(mosek.dparam.mio_max_time, seconds)
         return task
 
-    def improve(self, cutoff: float, findings: Findings) -> None:
-        known, whole = len(findings.points), mosek.soltype.itg
+    def improve(self, cutoff: float, solutions: Solutions) -> None:
+        known, whole = len(solutions.points), mosek.soltype.itg
 
         def note_bound(bound: float) -> None:
-            findings.tighten(max(bound * self._program.magnitude + self._margin, cutoff))
+            solutions.tighten(max(bound * self._program.magnitude + self._margin, cutoff))
 
         def note_point() -> None:
-            findings.add(self._program.bits(np.array(task.getxx(whole))))
+            solutions.add(self._program.bits(np.array(task.getxx(whole))))
 
         def on_progress(code: Any, reals: Any, integers: Any, _: Any) -> int:
             if code == mosek.callbackcode.new_int_mio:
                 note_point()
             if integers[mosek.iinfitem.mio_obj_bound_defined]:
                 note_bound(reals[mosek.dinfitem.mio_obj_bound])
-            return int(findings.cancelled)
+            return int(solutions.cancelled)
 
-        with self.task(cutoff, findings) as task:
+        with self.task(cutoff, solutions) as task:
             task.set_InfoCallback(on_progress)
             try:
                 ending = task.optimize()
@@ -85,9 +85,9 @@ class Mosek:
                     if task.getintinf(mosek.iinfitem.mio_obj_bound_defined):
                         note_bound(task.getdouinf(mosek.dinfitem.mio_obj_bound))
                 elif ending == mosek.rescode.ok and task.getprosta(whole) == mosek.prosta.prim_infeas:
-                    findings.tighten(cutoff)
+                    solutions.tighten(cutoff)
         stopped = ending in (mosek.rescode.trm_max_time, mosek.rescode.trm_user_callback)
-        if not (stopped or findings.bound <= cutoff or len(findings.points) > known):
+        if not (stopped or solutions.bound <= cutoff or len(solutions.points) > known):
             raise UnsupportedError(f"MOSEK stopped without an answer ({ending}). Use method search with separation dp.")
 
 

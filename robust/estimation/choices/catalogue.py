@@ -10,13 +10,14 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from robust.errors import InputError
+from robust.partworths.coding import level_number
+from robust.partworths.options import as_attributes
 from robust.reading.documents import read_document
+from robust.reading.fields import ByName, Listed, Section, Text, Texts, first_fault
 from robust.reading.names import find_name, fold, listing, quoted, suggest
+from robust.reading.origin import BadKeyError, Origin
 from robust.reading.tables import Table, read_table
-from robust.studies.coding import level_number
-from robust.studies.fields import ByName, Listed, Section, Text, Texts, first_fault
-from robust.studies.origin import BadKeyError, Origin
-from robust.studies.sections import Competitor, as_attributes
+from robust.studies.sections import Competitor
 
 
 class Entry(Section):

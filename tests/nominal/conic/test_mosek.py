@@ -7,7 +7,7 @@ import pytest
 
 import robust
 from master.conic import formulate
-from nominal.conic.backends.contract import Findings
+from nominal.conic.backends.contract import Solutions
 from nominal.conic.cbf import cbf_lines
 from nominal.conic.coding import Coding
 from nominal.conic.odds_tree import odds_tree
@@ -86,20 +86,20 @@ def test_the_optimal_point_is_feasible_and_a_wrong_one_is_not(name, file, tmp_pa
 
 def test_limits_cutoff_and_exclusions_are_passed_on():
     program, point = point_of("P")
-    solver, findings = Mosek(program, gap=0.003, threads=3), Findings()
-    findings.allow(50)
-    task = solver.task(OPTIMUM - 0.01, findings)
+    solver, solutions = Mosek(program, gap=0.003, threads=3), Solutions()
+    solutions.allow(50)
+    task = solver.task(OPTIMUM - 0.01, solutions)
     assert task.getdouparam(mosek.dparam.mio_tol_rel_gap) == 0.003
     assert task.getintparam(mosek.iparam.num_threads) == 3
     assert 0 < task.getdouparam(mosek.dparam.mio_max_time) <= 50
     assert judged(task, point)[1] < 1e-7
-    assert judged(solver.task(OPTIMUM + 0.01, findings), point)[1] == pytest.approx(0.01, abs=1e-5)
-    assert judged(solver.task(-np.inf, Findings([BITS])), point)[1] == pytest.approx(1)
+    assert judged(solver.task(OPTIMUM + 0.01, solutions), point)[1] == pytest.approx(0.01, abs=1e-5)
+    assert judged(solver.task(-np.inf, Solutions([BITS])), point)[1] == pytest.approx(1)
 
 
 @pytest.mark.skipif(mosek_can_solve(), reason="there is a licence")
 def test_a_missing_licence_is_refused_before_any_work(monkeypatch):
-    monkeypatch.setattr("robust.api.solve_case", lambda *_: pytest.fail("work began"))
+    monkeypatch.setattr("robust.api.solve.solve_case", lambda *_: pytest.fail("work began"))
     with pytest.raises(robust.InputError, match=r"solver\.backend: MOSEK has no usable licence.*highs"):
         robust.solve(STUDY | {"solver": {"method": "P", "backend": "mosek"}})
 

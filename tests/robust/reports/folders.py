@@ -5,11 +5,11 @@ from html.parser import HTMLParser
 
 import numpy as np
 
-from robust.reports.api import report
-from robust.solving import LocalRunner, solve_case
+from robust.records.folder import Entry, Record, Settings, Sweep
+from robust.reports.report import report
+from robust.solving.solve import LocalRunner, solve_case
 from robust.studies.grid import grid_points
 from robust.studies.model import load_study
-from robust.sweeps.folder import Entry, Record, Settings, Sweep
 
 LEVELS = {"Price": ["Low", "Mid", "High"], "Size": ["S", "M", "L"], "Colour": ["Red", "Blue"], "Case": ["No", "Yes"]}
 JOINT = {"set": "joint", "budget": 4, "relative": 0.6}

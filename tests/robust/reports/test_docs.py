@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from robust import evaluation, result
+from robust.api import evaluate as evaluation
+from robust.records import result
 
 PAGE = Path(__file__).parents[3] / "docs" / "results.md"
 RESULT_PARTS = (result.Result, result.NominalOptimum, result.RankedDesign, result.Change, result.TypeHit, result.Bounds)

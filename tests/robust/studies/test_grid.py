@@ -2,8 +2,7 @@ import pytest
 
 from robust.studies.grid import grid_points, grid_size
 from robust.studies.model import load_study
-from robust.studies.storage import study_data, study_files
-from tests.robust.studies.samples import TABLE, refused, study_of, write_study
+from tests.robust.studies.samples import refused, study_of, write_study
 
 
 def test_the_grid_holds_every_combination_with_typed_values(tmp_path):
@@ -71,11 +70,3 @@ def test_a_bad_sweep_names_the_key_or_the_case(tmp_path, text, message):
     with refused(*message):
         for point in grid_points(load_study(write_study(tmp_path, text))):
             point.prepare()
-
-
-def test_the_files_of_a_sweep_can_be_listed_and_moved(tmp_path):
-    (tmp_path / "other.csv").write_text(TABLE)
-    study = load_study(write_study(tmp_path, "sweep: {market.partworths: [other.csv]}"))
-    assert study_files(study) == {"table.csv": tmp_path / "table.csv", "other.csv": tmp_path / "other.csv"}
-    moved = load_study(study_data(study, study_files(study)))
-    assert moved.sweep == {"market.partworths": [str(tmp_path / "other.csv")]}

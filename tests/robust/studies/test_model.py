@@ -10,7 +10,7 @@ import yaml
 from robust import Study
 from robust.studies.model import load_study
 from robust.studies.prepare import prepare
-from robust.studies.storage import study_data, study_yaml
+from robust.studies.storage import study_data
 from tests.robust.studies.samples import PARTWORTHS, TABLE, case_of, refused, study_of, write_study
 
 JOINT = "uncertainty: {set: joint, %s}"
@@ -131,8 +131,12 @@ def test_bad_arrays_are_refused(arguments, message):
 
 def test_a_study_survives_being_stored(tmp_path):
     study = load_study(study_of(rules=[{"if": {"Lock": "No"}, "then": {"Size": "1.10"}}], sweep={"solver.gap": [1e-8]}))
-    (tmp_path / "copy.yaml").write_text(study_yaml(study))
-    copies = [tmp_path / "copy.yaml", yaml.safe_load(study_yaml(study)), json.loads(json.dumps(study_data(study)))]
+    (tmp_path / "copy.yaml").write_text(yaml.safe_dump(study_data(study)))
+    copies = [
+        tmp_path / "copy.yaml",
+        yaml.safe_load(yaml.safe_dump(study_data(study))),
+        json.loads(json.dumps(study_data(study))),
+    ]
     for copy in [*copies, pickle.loads(pickle.dumps(study))]:
         assert study_data(load_study(copy)) == study_data(study)
     assert Study(**study.model_dump()).rules == study.rules

@@ -7,7 +7,6 @@ import pytest
 
 from robust.studies.model import load_study
 from robust.studies.prepare import prepare
-from separation.exact import worst_case
 from tests.robust.studies.samples import PARTWORTHS, case_of, inline, refused
 
 RIVAL = {"name": "Rival", "levels": {"Fee": "High", "Lock": "Yes", "Size": "Low"}}
@@ -77,7 +76,7 @@ def test_relative_deviations_leave_the_intercept_certain_and_budgets_scale_with_
     assert uncertainty.deviations == pytest.approx(np.column_stack([0.2 * np.abs(PARTWORTHS), [0, 0]]))
     assert uncertainty.budget == 3
     alone = case_of(uncertainty={"weight_shift": 0.1}).task.uncertainty
-    assert (alone.kind, alone.budget, alone.weight_shift) == ("product", 0, 0.1)
+    assert (alone.name, alone.budget, alone.weight_shift) == ("product", 0, 0.1)
 
 
 def deviations_of(table, market=None):
@@ -120,4 +119,4 @@ def test_every_real_study_gives_its_reference_design_the_reference_value(shared,
         names = zip(case.names.attributes, case.names.levels, strict=True)
         design = tuple(levels.index(line["design"][attribute]) for attribute, levels in names)
         assert case.task.problem.allows(design)
-        assert worst_case(case.task.problem, case.task.uncertainty, design).value == pytest.approx(line["optimum"])
+        assert case.task.worst_case(design).value == pytest.approx(line["optimum"])

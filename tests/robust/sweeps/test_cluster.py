@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 import pytest
 
 import robust
+from robust.records.folder import read_sweep, write_document
 from robust.studies.model import load_study
-from robust.sweeps.folder import read_sweep, write_document
 from robust.sweeps.plan import planned
 from robust.sweeps.work import Saved
 from robust.tracking.store import open_store, sqlite_uri
@@ -188,7 +188,7 @@ def test_killing_the_driver(undisturbed, bench):
 
 def test_a_lost_master_continues_with_its_cuts_and_incumbent(bench):
     program = bench.sweep(HARD_JOINT)
-    program.until(lambda: (saved := bench.checkpoint()) and saved["master"]["ledger"]["cuts"], "a checkpoint")
+    program.until(lambda: (saved := bench.checkpoint()) and saved["master"]["incumbents"]["cuts"], "a checkpoint")
     for actor in bench.cluster.actors("SolverActor"):
         actor.kill()
     program.until(lambda: "Lost the actor" in program.stderr, "the loss to be noticed")
@@ -198,12 +198,12 @@ def test_a_lost_master_continues_with_its_cuts_and_incumbent(bench):
     program.process.terminate()
     program.finish(130)
 
-    cuts = before["master"]["ledger"]["cuts"]
-    assert cuts and after["master"]["ledger"]["cuts"][: len(cuts)] == cuts
+    cuts = before["master"]["incumbents"]["cuts"]
+    assert cuts and after["master"]["incumbents"]["cuts"][: len(cuts)] == cuts
     assert after["history"][:-1] == before["history"] and after["seconds"] > before["seconds"]
     [record] = bench.records()
     assert (record.result.status, record.restarts) == ("interrupted", 1)
-    assert record.result.objective >= before["master"]["ledger"]["ranking"][0][0]
+    assert record.result.objective >= before["master"]["incumbents"]["ranking"][0][0]
     assert record.result.bound <= before["history"][-1][2]
     assert [run.info.status for runs in runs_of(bench.server.uri, bench.name) for run in runs] == ["KILLED", "KILLED"]
 

@@ -6,9 +6,9 @@ import socket
 import pytest
 
 import robust
+from robust.records.folder import Record, Settings, Sweep, SweptCase, read_sweep
 from robust.studies.prepare import prepare
 from robust.sweeps.driver import owning
-from robust.sweeps.folder import Record, Settings, Sweep, SweptCase, read_sweep
 from robust.sweeps.plan import planned
 from robust.sweeps.table import row_of
 from robust.tracking.store import sqlite_uri
@@ -29,7 +29,7 @@ def solved(tmp_path):
 
 def test_a_broken_report_loses_neither_results_nor_runs(solved, tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("MLFLOW_TRACKING_URI", uri := sqlite_uri(tmp_path / "mlflow.db"))
-    monkeypatch.setattr("robust.reports.api.report", lambda folder: 1 / 0)
+    monkeypatch.setattr("robust.reports.report.report", lambda folder: 1 / 0)
     frame = robust.sweep(STUDY, solved.folder, progress=False)
     assert list(frame.columns) == list(read_rows(solved.folder)[0]) and list(frame["status"]) == ["optimal"]
     assert "The report could not be written" in capsys.readouterr().err

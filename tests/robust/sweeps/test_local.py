@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import robust
-from robust.sweeps.folder import read_sweep
+from robust.records.folder import read_sweep
 from robust.tracking.store import import_mlflow, sqlite_uri
 from tests.robust.sweeps import harness
 from tests.robust.sweeps.harness import read_rows, records, runs_of, write_study

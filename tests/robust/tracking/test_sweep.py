@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 import robust
-from robust.result import Bounds
+from robust.records.folder import Entry, Record, Settings, Sweep
+from robust.records.result import Bounds
 from robust.studies.prepare import prepare
-from robust.sweeps.folder import Entry, Record, Settings, Sweep
 from robust.tracking.runs import MOST_STEPS, run_content
 from robust.tracking.store import experiment_id
 from robust.tracking.sweep import SweepRuns, Tracker

@@ -1,0 +1,1 @@
+"""The default master: a tree that branches on customer types, and blocks for many types."""

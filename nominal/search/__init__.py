@@ -1,1 +1,0 @@
-"""The compiled search: a tree that branches on customer types, and blocks for many types."""

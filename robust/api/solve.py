@@ -1,0 +1,57 @@
+"""`robust.solve`: one study, solved in this process."""
+
+import logging
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from robust.records.result import Result
+from robust.solving.progress import ProgressLine
+from robust.solving.solve import solve_case
+from robust.studies.model import StudyLike, load_study
+from robust.studies.prepare import prepare, reading_notes
+
+logger = logging.getLogger("robust")
+
+
+def solve(study: StudyLike, *, progress: bool = True, track: bool = False) -> Result:
+    """Find the best design for a study, given as a path, a dict or a Study. Of a sweep, the base case is solved.
+
+    With `progress`, a long solve reports on standard error. With `track`, the solve is logged to MLflow, inside the
+    active run if there is one. Ctrl-C returns the best design so far with the status `interrupted`, and a second
+    Ctrl-C raises KeyboardInterrupt. Bad input raises InputError.
+    """
+    study = load_study(study)
+    case = prepare(study)
+    for note in reading_notes(study):
+        logger.warning("Note: %s", note)
+    with _catching_ctrl_c() as interrupted, ProgressLine(case, interrupted, visible=progress) as runner:
+        result = solve_case(case, runner)
+    if track:
+        from robust.tracking.single import log_solve
+
+        log_solve(study, result)
+    return result
+
+
+@contextmanager
+def _catching_ctrl_c() -> Iterator[Callable[[], bool]]:
+    """Yield a function that tells whether Ctrl-C was pressed. Only the main thread can hear of it."""
+    pressed = False
+
+    def note(number: int, frame: object) -> None:
+        nonlocal pressed
+        if pressed:
+            raise KeyboardInterrupt
+        pressed = True
+
+    previous = signal.getsignal(signal.SIGINT)
+    listens = threading.current_thread() is threading.main_thread() and previous is not None
+    if listens:
+        signal.signal(signal.SIGINT, note)
+    try:
+        yield lambda: pressed
+    finally:
+        if listens:
+            signal.signal(signal.SIGINT, previous)

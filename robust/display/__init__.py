@@ -1,0 +1,1 @@
+"""Records as text and tables, for the terminal and the notebook."""

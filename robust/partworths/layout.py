@@ -1,0 +1,144 @@
+"""What each column of a partworth table is: a level, a slope, an id, a weight, or nothing that a study uses."""
+
+from dataclasses import dataclass
+
+from robust.errors import InputError
+from robust.partworths import headers
+from robust.partworths.attribute_columns import listed_codings
+from robust.partworths.coding import Coding
+from robust.partworths.options import TableOptions
+from robust.reading.documents import Location
+from robust.reading.names import fold, listing, nearest, quoted, suggest
+from robust.reading.origin import BadKeyError
+from robust.reading.tables import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """`roles` gives the column of `id`, `weight`, `none` and `intercept`, for those that the table has."""
+
+    codings: tuple[Coding, ...]
+    roles: dict[str, int]
+    left_out: tuple[int, ...]
+
+
+def find_layout(table: Table, options: TableOptions) -> Layout:
+    ignored = {
+        column for name in options.ignore_columns for column in named_columns(table, name, ("market", "ignore_columns"))
+    }
+    roles = _stated_roles(table, options)
+    filtered = {column for name in options.filter or {} for column in named_columns(table, name, ("market", "filter"))}
+    free = [column for column in range(len(table.header)) if column not in {*ignored, *roles.values()}]
+    codings = listed_codings(table, options.attributes, [column for column in free if column not in filtered])
+    codings += _unlisted_codings(
+        table, [column for column in _without(free, codings) if column not in filtered], codings
+    )
+    if len(codings) > len(options.attributes):
+        codings.sort(key=lambda coding: min(coding.columns))
+    free = _without(free, codings)
+    roles = evident_roles(table, free, taken=roles)
+    free = [column for column in free if column not in roles.values()]
+    if not codings:
+        raise _no_attributes(table)
+    _refuse_near_misses(table, [column for column in free if column not in filtered], codings, roles)
+    left_out = sorted(column for column in {*free, *ignored} if table.header[column] or any(table.texts(column)))
+    return Layout(tuple(codings), roles, tuple(left_out))
+
+
+def named_columns(table: Table, name: str, location: Location) -> list[int]:
+    columns = [column for column, header in enumerate(table.header) if fold(header) == fold(name)]
+    if not columns:
+        raise BadKeyError(location, f"{table.source} has no column {quoted(name)}. {suggest(name, table.header)}")
+    return columns
+
+
+def evident_roles(table: Table, free: list[int], taken: dict[str, int]) -> dict[str, int]:
+    """Add to the roles that are `taken` those that the headers of the `free` columns show."""
+    roles = dict(taken)
+    squeezed = {column: headers.squeezed(table.header[column]) for column in free}
+    for role, names in headers.ROLES.items():
+        for name in names:
+            columns = [column for column in free if squeezed[column] == name]
+            if role == "id" and name in headers.LABELS:
+                columns = [column for column in columns if len(set(table.texts(column))) == len(table.rows)]
+            if columns and role not in roles:
+                table.refuse_duplicates(columns)
+                roles[role] = columns[0]
+    if "id" not in roles and 0 in free and not table.header[0] and len(set(table.texts(0))) == len(table.rows):
+        roles["id"] = 0  # the row names of R and pandas
+    return roles
+
+
+def _stated_roles(table: Table, options: TableOptions) -> dict[str, int]:
+    roles = {}
+    for role, name in (("id", options.id_column), ("weight", options.weight_column), ("none", options.none_column)):
+        if name is not None:
+            # Of several with this name, the last: the others are levels called None.
+            roles[role] = named_columns(table, name, ("market", f"{role}_column"))[-1]
+    return roles
+
+
+def _without(columns: list[int], codings: list[Coding]) -> list[int]:
+    used = {column for coding in codings for column in coding.columns}
+    return [column for column in columns if column not in used]
+
+
+def _unlisted_codings(table: Table, free: list[int], listed: list[Coding]) -> list[Coding]:
+    groups = headers.with_colons(table, free)
+    if not groups and not any(": " in table.header[column] for coding in listed for column in coding.columns):
+        groups = headers.with_codes(table, free)
+        if lone := [table.header[min(levels.values())] for levels in groups.values() if len(levels) == 1]:
+            raise InputError(
+                f"{table.source}: each of {listing(lone)} is an attribute's only column, so it is a slope or a dummy. "
+                "Under market.attributes, give a slope its values to try, and a dummy its levels and reference."
+            )
+        coded = {column for levels in groups.values() for column in levels.values()}
+        groups |= headers.with_underscores(table, [column for column in free if column not in coded])
+        groups = _without_answers(table, groups)
+    for name in groups:
+        if any(fold(name) == fold(coding.name) for coding in listed):
+            raise InputError(f"{table.source}: two sets of columns are called {quoted(name)}. Rename or ignore one.")
+    return [Coding.of_levels(name, dict(levels)) for name, levels in groups.items()]
+
+
+def _without_answers(table: Table, groups: headers.Groups) -> headers.Groups:
+    """Beside zero-centred estimates, columns such as Q1_a and Q1_b that hold only counts are survey answers."""
+    cells = {name: [cell for c in levels.values() for cell in table.texts(c)] for name, levels in groups.items()}
+    answers = [name for name in groups if all(cell.isdecimal() or not cell for cell in cells[name])]
+    others = {name: levels for name, levels in groups.items() if name not in answers}
+    if answers and len(others) > 1 and len(table.rows) > 1:
+        centred = all(headers.sum_to_zero(map(table.numbers, levels.values())) for levels in others.values())
+        return others if centred else groups
+    return groups
+
+
+def _no_attributes(table: Table) -> InputError:
+    return InputError(
+        f"{table.source}: no column is headed like 'Attribute: Level'. The header holds {listing(table.header)}. "
+        "If these are bare level labels, list them under market.attributes; `robust init --from FILE` drafts the list."
+        + "".join(f" ({note})" for note in table.notes)
+    )
+
+
+def _refuse_near_misses(table: Table, free: list[int], codings: list[Coding], roles: dict[str, int]) -> None:
+    """A column that was surely meant to count must not be left out over a slip of the pen."""
+    open_roles = [role for role in ("weight", "none", "intercept") if role not in roles]
+    for column in free:
+        header = table.header[column]
+        if headers.is_bookkeeping(header) or not table.is_numeric(column):
+            continue
+        scrambled = next((role for role in open_roles if sorted(role) == sorted(fold(header))), None)
+        meant = scrambled or nearest(header, open_roles, likeness=0.88)
+        for coding in codings:
+            beside = min(coding.columns) - 1 <= column <= max(coding.columns) + 1
+            if (
+                beside
+                and not coding.slope
+                and fold(header).startswith(tuple(fold(coding.name) + mark for mark in " ;:_.-"))
+            ):
+                meant = f"{coding.name}: {header[len(coding.name) + 1 :].strip(' -') or 'Level'}"
+        if meant:
+            raise InputError(
+                f"{table.source}, column {quoted(header)}: this column would be left out. If it means "
+                f"{quoted(meant)}, rename it so. If not, list it under market.ignore_columns."
+            )

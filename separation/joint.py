@@ -1,0 +1,18 @@
+"""The joint set: all customer types share one budget."""
+
+from nominal.arrays import Floats
+from separation.budget import BudgetSet
+from separation.knapsack import worst_allocation
+from separation.shift import worst_allocation_with_shift
+
+
+class JointSet(BudgetSet):
+    name = "joint"
+    is_shared = True
+    scope = "over all customer types together"
+
+    def spending(self, outcomes: Floats, weights: Floats) -> Floats:
+        budget = int(min(self.budget, outcomes.size))
+        if self.weight_shift > 0:
+            return worst_allocation_with_shift(outcomes, weights, budget, self.weight_shift).astype(float)
+        return worst_allocation(weights[:, None] * outcomes, budget).astype(float)

@@ -60,6 +60,7 @@ class Survey:
     task_starts: Ints
     respondent_starts: Ints
     notes: tuple[str, ...] = ()
+    stated_weights: Floats | None = None
 
     @classmethod
     def from_tasks(
@@ -79,6 +80,12 @@ class Survey:
         task_starts = np.cumsum([0, *np.asarray(sizes)[np.argsort(owners, kind="stable")]])
         respondent_starts = np.cumsum([0, *np.bincount(owners)])
         return cls(tuple(attributes), tuple(places), ordered, task_starts, respondent_starts, tuple(notes))
+
+    @cached_property
+    def weights(self) -> Floats:
+        """How much each respondent counts. All are positive, and their mean is 1."""
+        stated = self.stated_weights
+        return np.ones(len(self.respondents)) if stated is None else stated / stated.mean()
 
     @property
     def has_none(self) -> bool:

@@ -1,0 +1,1 @@
+market: {partworths: cp1250.csv, encoding: cp1250}

@@ -1,0 +1,8 @@
+market:
+  partworths: partworths.csv
+  competitors:
+    - {name: Rival, levels: {Fee: Medium, Rebate: Low, Bank: B}}
+rules:
+  - {name: Rebates cost, if: {Rebate: [High]}, then: {Fee: [Medium, High]}}
+  - {not_together: {Fee: High, Rebate: None}}
+  - {allow: {Fee: Low, Rebate: High}}

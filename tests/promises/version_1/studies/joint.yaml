@@ -1,0 +1,10 @@
+market:
+  partworths: partworths.csv
+  competitors:
+    - {name: Rival, levels: {Fee: Medium, Rebate: Low, Bank: B}}
+rules:
+  - {name: Rebates cost, if: {Rebate: [High]}, then: {Fee: [Medium, High]}}
+  - {not_together: {Fee: High, Rebate: None}}
+uncertainty: {set: joint, budget: 4, relative: 60%}
+sweep:
+  uncertainty.budget: [2, 4]

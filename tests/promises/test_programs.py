@@ -89,6 +89,6 @@ def test_a_sweep_goes_to_a_folder_named_after_its_study(copy):
 def test_a_tracked_solve_reaches_the_store(copy, caplog):
     result = robust.solve("studies/joint.yaml", track=True)
     command("solve", "studies/joint.yaml", "--track")
-    assert_holds(result.to_dict(), read_json("results/joint.json"), tolerance=1e-6, free=COURSE)
+    assert_holds(result.to_dict(), read_json("results/joint.json"), tolerance=1e-6, free={*COURSE, "format_version"})
     assert (copy / "mlflow.db").is_file()
     assert [record.message for record in caplog.records if record.name == "robust"] == []

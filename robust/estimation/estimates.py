@@ -7,19 +7,22 @@ from typing import Any
 import numpy as np
 
 from nominal.arrays import Flags, Floats
+from robust.estimation.class_draws import draw_classes
 from robust.estimation.convergence import effective_draws, split_r_hat
 from robust.estimation.hierarchical_bayes import sample_posterior
 from robust.estimation.latent_classes import criteria, fit_classes
 from robust.estimation.standard_errors import confounded_attributes, standard_errors
 from robust.estimation.survey import Survey
 from robust.reading.names import listing
+from robust.records.draws import Draws
 
 SETTLED_R_HAT = 1.1
+KEPT_DRAWS = 200
 
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """The arrays have a row per customer type, and the survey's columns. Respondents have no `weights`."""
+    """The arrays have a row per customer type, and the survey's columns. Unweighted respondents have no `weights`."""
 
     types: Sequence[str]
     weights: Floats | None
@@ -28,12 +31,22 @@ class Estimates:
     not_identified: Flags
     figures: dict[str, Any]
     notes: list[str]
+    draws: Draws | None = None
 
 
 def latent_classes(
-    survey: Survey, counts: Sequence[int], criterion: str, starts: int, seed: int, advance: Callable[[], None]
+    survey: Survey,
+    counts: Sequence[int],
+    criterion: str,
+    starts: int,
+    seed: int,
+    advance: Callable[[], None],
+    kept: int = KEPT_DRAWS,
 ) -> Estimates:
-    """Fit every number of classes, and keep the one with the lowest criterion."""
+    """Fit every number of classes, and keep the one with the lowest criterion.
+
+    `advance` is called after each climb, and after each of the `kept` draws.
+    """
     fits = [fit_classes(survey, count, starts, seed, advance) for count in counts]
     comparison = [criteria(survey, classes) for classes in fits]
     best = min(range(len(fits)), key=lambda place: comparison[place][criterion])
@@ -51,11 +64,18 @@ def latent_classes(
     figures = {**comparison[best], "criterion": criterion, "starts": starts, "comparison": comparison}
     names = [f"class {place + 1}" for place in range(counts[best])]
     partworths = classes.coefficients @ survey.to_columns
-    return Estimates(names, classes.weights, partworths, errors, not_identified, figures, notes)
+    draws = None
+    if kept:
+        sizes, values = draw_classes(survey, classes, kept, seed, advance)
+        draws = Draws(tuple(survey.columns), tuple(names), values, sizes)
+    return Estimates(names, classes.weights, partworths, errors, not_identified, figures, notes, draws)
 
 
-def hierarchical_bayes(survey: Survey, draws: int, burn_in: int, seed: int, advance: Callable[[], None]) -> Estimates:
-    posterior = sample_posterior(survey, draws, burn_in, seed, advance)
+def hierarchical_bayes(
+    survey: Survey, draws: int, burn_in: int, seed: int, advance: Callable[[], None], kept: int = KEPT_DRAWS
+) -> Estimates:
+    """`advance` is called after each of the `draws`. Fewer than `kept` are kept if fewer follow the burn-in."""
+    posterior = sample_posterior(survey, draws, burn_in, seed, advance, kept)
     # The prior makes every posterior proper, so ask instead what all the answers together leave open.
     _, open_columns = standard_errors(survey, fit_classes(survey, 1, 1, seed, advance=lambda: None))
     watched = np.column_stack([posterior.mean_trace, posterior.spread_trace, posterior.log_likelihood_trace])
@@ -80,7 +100,11 @@ def hierarchical_bayes(survey: Survey, draws: int, burn_in: int, seed: int, adva
         "population_spread": dict(zip(survey.columns, spreads, strict=True)),
     }
     flags = np.broadcast_to(open_columns, posterior.partworths.shape)
-    return Estimates(survey.respondents, None, posterior.partworths, posterior.deviations, flags, figures, notes)
+    weights = None if survey.stated_weights is None else survey.weights
+    thinned = Draws(tuple(survey.columns), survey.respondents, posterior.kept_draws) if kept else None
+    return Estimates(
+        survey.respondents, weights, posterior.partworths, posterior.deviations, flags, figures, notes, thinned
+    )
 
 
 def _design_notes(survey: Survey) -> list[str]:

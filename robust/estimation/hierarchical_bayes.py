@@ -3,6 +3,9 @@
     coefficients ~ N(mean, covariance),  mean ~ N(0, 100 covariance),  covariance ~ IW(n + 3, (n + 3) I)
 
 These are the paper's priors. Like the paper's, the n coefficients are differences from each attribute's first level.
+
+Respondent weights say how much each respondent counts towards the mean and the covariance. They leave the likelihood
+of a respondent's own coefficients alone: a weight of 2 makes nobody's answers more telling about themselves.
 """
 
 import math
@@ -26,40 +29,50 @@ _TRACE_LENGTH = 5000
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Zero-centred means and deviations by respondent, and traces by draw of the population and the likelihood."""
+    """Zero-centred partworths by respondent, and traces by draw of the population and the likelihood."""
 
     partworths: Floats
     deviations: Floats
+    kept_draws: Floats
     mean_trace: Floats
     spread_trace: Floats
     log_likelihood_trace: Floats
     acceptance: float
 
 
-def sample_posterior(survey: Survey, draws: int, burn_in: int, seed: int, advance: Callable[[], None]) -> Posterior:
-    """`draws` counts the burn-in, during which the steps are tuned. `advance` is called after each draw."""
+def sample_posterior(
+    survey: Survey, draws: int, burn_in: int, seed: int, advance: Callable[[], None], kept: int = 0
+) -> Posterior:
+    """`draws` counts the burn-in, during which the steps are tuned. `advance` is called after each draw.
+
+    Of the draws after the burn-in, up to `kept` are returned, evenly spaced.
+    """
     free = np.delete(np.arange(survey.contrasts.shape[1]), [span.start for span in survey.level_spans])
     to_columns = survey.to_columns[free]
-    chain = _Chain(Answers.of(survey, survey.contrasts[:, free]), len(survey.respondents), len(free), seed)
+    chain = _Chain(Answers.of(survey, survey.contrasts[:, free]), survey.weights, len(free), seed)
     for draw in range(burn_in):
         chain.step(draw, tuning=True)
         advance()
 
-    kept = draws - burn_in
+    used = draws - burn_in
     sums, squares = np.zeros((2, len(survey.respondents), to_columns.shape[1]))
+    kept_draws = np.empty((min(kept, used), *sums.shape))
     traces, acceptance = [], 0.0
-    for draw in range(kept):
-        acceptance += chain.step(draw, tuning=False) / kept
+    for draw in range(used):
+        acceptance += chain.step(draw, tuning=False) / used
         partworths = chain.coefficients @ to_columns
         sums += partworths
         squares += partworths**2
-        if draw % math.ceil(kept / _TRACE_LENGTH) == 0:
+        if kept:
+            # Each place ends up with the last draw of its stretch of the chain.
+            kept_draws[draw * len(kept_draws) // used] = partworths
+        if draw % math.ceil(used / _TRACE_LENGTH) == 0:
             spreads = np.linalg.norm(chain.root.T @ to_columns, axis=0)
-            traces.append((chain.mean @ to_columns, spreads, chain.values.sum()))
+            traces.append((chain.mean @ to_columns, spreads, chain.pooled(chain.values)))
         advance()
-    deviations = np.sqrt(np.maximum(squares / kept - (sums / kept) ** 2, 0.0))
+    deviations = np.sqrt(np.maximum(squares / used - (sums / used) ** 2, 0.0))
     mean_trace, spread_trace, log_likelihood_trace = (np.array(trace) for trace in zip(*traces, strict=True))
-    return Posterior(sums / kept, deviations, mean_trace, spread_trace, log_likelihood_trace, acceptance)
+    return Posterior(sums / used, deviations, kept_draws, mean_trace, spread_trace, log_likelihood_trace, acceptance)
 
 
 class _Chain:
@@ -68,15 +81,15 @@ class _Chain:
     `angles` are the respondents' step sizes; `stride` and `metric` are the size and shape of the population's.
     """
 
-    def __init__(self, answers: Answers, respondents: int, size: int, seed: int) -> None:
-        self.answers = answers
+    def __init__(self, answers: Answers, weights: Floats, size: int, seed: int) -> None:
+        self.answers, self.weights = answers, weights
         self.random = np.random.default_rng(seed)
         self.degrees = size + _EXTRA_DEGREES
         self.mean, self.root = np.zeros(size), np.eye(size)
-        self.coefficients = np.zeros((respondents, size))
+        self.coefficients = np.zeros((len(weights), size))
         self.values, self.gradients = log_likelihoods(answers, self.coefficients)
-        self.angles = np.full(respondents, 0.2)
-        self.stride, self.information = 0.1, self.gradients.T @ self.gradients + self.degrees * np.eye(size)
+        self.angles = np.full(len(weights), 0.2)
+        self.stride, self.information = 0.1, self._scatter(self.gradients) + self.degrees * np.eye(size)
         self.metric = np.linalg.inv(np.linalg.cholesky(self.information)).T
 
     def step(self, draw: int, tuning: bool) -> float:
@@ -95,9 +108,16 @@ class _Chain:
                 self._tune_metric(rate)
         return float(acceptance.mean())
 
+    def pooled(self, values: Floats) -> float:
+        return float((self.weights * values).sum())
+
+    def _scatter(self, rows: Floats) -> Floats:
+        scaled = np.sqrt(self.weights)[:, None] * rows
+        return scaled.T @ scaled
+
     def _tune_metric(self, rate: float) -> None:
         """Scale the population's move by what the answers and the prior together say about it."""
-        information = self.gradients.T @ self.gradients + 2 * self.degrees * np.linalg.inv(self.root @ self.root.T)
+        information = self._scatter(self.gradients) + 2 * self.degrees * np.linalg.inv(self.root @ self.root.T)
         self.information += rate * (information - self.information)
         self.metric = np.linalg.inv(np.linalg.cholesky(self.information)).T
 
@@ -127,8 +147,8 @@ class _Chain:
         """The conjugate normal and inverse Wishart draw, by Bartlett's decomposition."""
         respondents, size = self.coefficients.shape
         precision = respondents + _MEAN_PRECISION
-        centre = self.coefficients.sum(axis=0) / precision
-        scatter = self.coefficients.T @ self.coefficients - precision * np.outer(centre, centre)
+        centre = (self.weights[:, None] * self.coefficients).sum(axis=0) / precision
+        scatter = self._scatter(self.coefficients) - precision * np.outer(centre, centre)
         bartlett = np.tril(self.random.standard_normal((size, size)), -1)
         np.fill_diagonal(bartlett, np.sqrt(self.random.chisquare(self.degrees + respondents - np.arange(size))))
         self.root = np.linalg.cholesky(scatter + self.degrees * np.eye(size)) @ np.linalg.inv(bartlett.T)
@@ -140,20 +160,21 @@ class _Chain:
         Gibbs steps crawl where respondents' own answers say little, and there this move is at its best.
         """
         standard = np.column_stack([np.ones(len(self.values)), self._standardised()])
+        weighted = self.weights[:, None] * standard
         population = np.column_stack([self.mean, self.root])
         stride = self.stride * self.random.uniform(0.7, 1.3)
         momentum = self.random.standard_normal(population.shape)
         prior, slope = log_prior(population)
-        energy = (momentum**2).sum() / 2 - prior - self.values.sum()
-        momentum += stride / 2 * self.metric.T @ (slope + self.gradients.T @ standard)
+        energy = (momentum**2).sum() / 2 - prior - self.pooled(self.values)
+        momentum += stride / 2 * self.metric.T @ (slope + self.gradients.T @ weighted)
         for leap in range(1, _POPULATION_LEAPS + 1):
             population += stride * self.metric @ momentum
             proposal = standard @ population.T
             values, gradients = log_likelihoods(self.answers, proposal)
             prior, slope = log_prior(population)
             kick = stride / 2 if leap == _POPULATION_LEAPS else stride
-            momentum += kick * self.metric.T @ (slope + gradients.T @ standard)
-        acceptance = math.exp(min(energy - (momentum**2).sum() / 2 + prior + values.sum(), 0.0))
+            momentum += kick * self.metric.T @ (slope + gradients.T @ weighted)
+        acceptance = math.exp(min(energy - (momentum**2).sum() / 2 + prior + self.pooled(values), 0.0))
         if self.random.random() < acceptance:
             self.coefficients, self.values, self.gradients = proposal, values, gradients
             self.mean, self.root = population[:, 0], population[:, 1:]

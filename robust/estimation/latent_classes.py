@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds, brentq, minimize
@@ -31,6 +32,29 @@ class Classes:
     log_likelihood: float
 
 
+class Likelihood(NamedTuple):
+    """A mixture's log-likelihood, its derivatives, and the respondents' probabilities. Arrays have a row per class."""
+
+    value: float
+    by_logit: Floats
+    by_coefficient: Floats
+    memberships: Floats
+
+
+def mixture_likelihood(answers: Answers, counts: Floats, log_weights: Floats, coefficients: Floats) -> Likelihood:
+    """`counts` says how much each respondent counts, and `log_weights` how large each class is."""
+    values, gradients = zip(*(log_likelihoods(answers, row) for row in coefficients), strict=True)
+    joint = np.array(values) + log_weights[:, None]
+    peaks = joint.max(axis=0)
+    memberships = np.exp(joint - peaks)
+    totals = memberships.sum(axis=0)
+    memberships /= totals
+    members = memberships * counts
+    by_logit = members.sum(axis=1) - counts.sum() * np.exp(log_weights)
+    by_coefficient = np.array([own @ each for own, each in zip(members, gradients, strict=True)])
+    return Likelihood(float((counts * (peaks + np.log(totals))).sum()), by_logit, by_coefficient, memberships)
+
+
 def fit_classes(survey: Survey, count: int, starts: int, seed: int, advance: Callable[[], None]) -> Classes:
     """Climb a little from every start, and to the top from the best few. `advance` is called `climbs` times."""
     mixture = _Mixture(survey, count)
@@ -55,13 +79,14 @@ def criteria(survey: Survey, classes: Classes) -> dict[str, float]:
     """As the paper counts: every class has its weight and its free partworths, and the sample size is the tasks."""
     parameters = len(classes.weights) * (1 + survey.centred_basis.shape[1])
     deviance = -2 * classes.log_likelihood
+    log_tasks = math.log(survey.weights @ np.diff(survey.respondent_starts))
     return {
         "classes": len(classes.weights),
         "parameters": parameters,
         "log_likelihood": classes.log_likelihood,
         "aic": deviance + 2 * parameters,
-        "bic": deviance + math.log(survey.tasks) * parameters,
-        "caic": deviance + (math.log(survey.tasks) + 1) * parameters,
+        "bic": deviance + log_tasks * parameters,
+        "caic": deviance + (log_tasks + 1) * parameters,
     }
 
 
@@ -93,12 +118,10 @@ class _Mixture:
     def loss(self, point: Floats) -> tuple[float, Floats]:
         """The penalised negative log-likelihood and its gradient."""
         log_weights, coefficients = self._unpack(point)
-        log_likelihood, memberships, gradients = self._evaluate(log_weights, coefficients)
+        found = mixture_likelihood(self.answers, self.survey.weights, log_weights, coefficients)
         sums = coefficients @ self.summing
-        slope = np.empty(self.shape)
-        slope[:, 0] = memberships.shape[1] * np.exp(log_weights) - memberships.sum(axis=1)
-        slope[:, 1:] = sums @ self.summing.T - [own @ each for own, each in zip(memberships, gradients, strict=True)]
-        return float((sums**2).sum() / 2 - log_likelihood), slope.ravel()
+        slope = np.column_stack([-found.by_logit, sums @ self.summing.T - found.by_coefficient])
+        return float((sums**2).sum() / 2 - found.value), slope.ravel()
 
     def classes(self, point: Floats) -> Classes:
         """The point with its coefficients exactly centred, and the likelihood of just those."""
@@ -108,20 +131,12 @@ class _Mixture:
         for row in coefficients:
             for span in self.survey.level_spans:
                 row[span] = _centre_within_bound(row[span])
-        log_likelihood, memberships, _ = self._evaluate(log_weights, coefficients)
-        return Classes(np.exp(log_weights), coefficients, memberships.T, log_likelihood)
+        found = mixture_likelihood(self.answers, self.survey.weights, log_weights, coefficients)
+        return Classes(np.exp(log_weights), coefficients, found.memberships.T, found.value)
 
     def _unpack(self, point: Floats) -> tuple[Floats, Floats]:
         table = point.reshape(self.shape)
         return log_softmax(table[:, 0]), table[:, 1:]
-
-    def _evaluate(self, log_weights: Floats, coefficients: Floats) -> tuple[float, Floats, tuple[Floats, ...]]:
-        values, gradients = zip(*(log_likelihoods(self.answers, row) for row in coefficients), strict=True)
-        joint = np.array(values) + log_weights[:, None]
-        peaks = joint.max(axis=0)
-        memberships = np.exp(joint - peaks)
-        totals = memberships.sum(axis=0)
-        return float((peaks + np.log(totals)).sum()), memberships / totals, gradients
 
 
 def _centre_within_bound(partworths: Floats) -> Floats:

@@ -10,7 +10,7 @@ from robust.estimation.likelihood import Answers, log_likelihoods
 from robust.estimation.survey import Survey
 
 # All that is known of a coefficient without any answers is the bound: this is 1 / variance of a uniform within it.
-_BOUND_PRECISION = 3 / BOUND**2
+BOUND_PRECISION = 3 / BOUND**2
 _LEAST_SHARE_OF_BOUND = 0.25
 
 
@@ -22,13 +22,22 @@ def standard_errors(survey: Survey, classes: Classes) -> tuple[Floats, Flags]:
     of its variance comes from that added precision.
     """
     count, size = len(classes.weights), survey.centred_basis.shape[1]
-    strengths, directions = np.linalg.eigh(_observed_information(survey, classes))
-    variances = 1 / (np.maximum(strengths, 0.0) + _BOUND_PRECISION)
+    variances, directions = principal_variances(survey, classes)
     to_columns = survey.centred_basis.T @ survey.to_columns
-    loadings = (to_columns.T @ directions[: count * size].reshape(count, size, -1)) ** 2
-    variance, from_bound = loadings @ variances, loadings @ (_BOUND_PRECISION * variances**2)
+    loadings = to_columns.T @ directions[: count * size].reshape(count, size, -1)
+    variance, from_bound = loadings**2 @ variances, loadings**2 @ (BOUND_PRECISION * variances**2)
+    if np.ptp(survey.weights) > 0:
+        # A weight of 2 doubles a respondent's pull on the estimate, but is no second respondent: hence a sandwich.
+        noises, axes = np.linalg.eigh(_observed_information(survey, classes, survey.weights**2))
+        variance = from_bound + ((loadings * variances) @ (directions.T @ axes)) ** 2 @ np.maximum(noises, 0.0)
     on_bound = np.abs(classes.coefficients @ survey.to_columns) > BOUND - 0.01
     return np.sqrt(variance), on_bound | (from_bound > _LEAST_SHARE_OF_BOUND * variance)
+
+
+def principal_variances(survey: Survey, classes: Classes) -> tuple[Floats, Floats]:
+    """The eigenvalues and eigenvectors of the inverse of the information, to which the bound's precision is added."""
+    strengths, directions = np.linalg.eigh(_observed_information(survey, classes, survey.weights))
+    return 1 / (np.maximum(strengths, 0.0) + BOUND_PRECISION), directions
 
 
 def confounded_attributes(survey: Survey) -> list[str]:
@@ -39,10 +48,11 @@ def confounded_attributes(survey: Survey) -> list[str]:
     return [each.name for each, span in zip(survey.attributes, survey.spans, strict=True) if unseen[span].max() > 1e-6]
 
 
-def _observed_information(survey: Survey, classes: Classes) -> Floats:
+def _observed_information(survey: Survey, classes: Classes, counts: Floats) -> Floats:
     """Minus the Hessian, in each class's free coefficients and then the centred logits of the weights.
 
     By Louis's identity it is the information if classes were known, less the variance of the score over classes.
+    `counts` says how much each respondent counts.
     """
     basis, answers = survey.centred_basis, Answers.of(survey, survey.contrasts)
     count, size = len(classes.weights), basis.shape[1]
@@ -55,10 +65,11 @@ def _observed_information(survey: Survey, classes: Classes) -> Floats:
         both = np.concatenate([own, logits])
         gradients = log_likelihoods(answers, coefficients)[1] @ basis
         scores = np.column_stack([gradients, np.tile(logit_scores[place], (len(members), 1))])
-        information[np.ix_(own, own)] += basis.T @ _logit_information(survey, coefficients, members) @ basis
-        information[np.ix_(both, both)] -= scores.T @ (members[:, None] * scores)
+        information[np.ix_(own, own)] += basis.T @ _logit_information(survey, coefficients, counts * members) @ basis
+        information[np.ix_(both, both)] -= scores.T @ ((counts * members)[:, None] * scores)
         mean_scores[:, both] += members[:, None] * scores
-    information[np.ix_(logits, logits)] += len(mean_scores) * (logit_scores.T * classes.weights) @ logit_scores
+    information[np.ix_(logits, logits)] += counts.sum() * (logit_scores.T * classes.weights) @ logit_scores
+    mean_scores *= np.sqrt(counts)[:, None]
     return information + mean_scores.T @ mean_scores
 
 

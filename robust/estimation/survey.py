@@ -1,9 +1,9 @@
 """A survey's answers as the estimators see them, whatever file they came from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 from typing import Self
 
 import numpy as np
@@ -15,14 +15,20 @@ from robust.reading.numbers import number_text
 
 MOST_VALUES = 20
 
+LevelSets = dict[str, list[str]]
+
 
 @dataclass(frozen=True)
 class Attribute:
-    """An attribute has a feature for each level. A numeric one, whose `values` are set, has one feature in all."""
+    """An attribute has a feature for each level. A numeric one, whose `values` are set, has one feature in all.
+
+    With `only_if`, it applies only to products that have one of these levels of each attribute named there.
+    """
 
     name: str
     levels: tuple[str, ...]
     values: tuple[float, ...] = ()
+    only_if: LevelSets = field(default_factory=dict, hash=False)
 
     @classmethod
     def numeric(cls, name: str, values: Sequence[float] | Floats) -> Self:
@@ -45,13 +51,65 @@ class Attribute:
         """A numeric attribute's feature. It stays within ±1, so that neither bound nor prior depends on the units."""
         return (values - np.mean(self.values)) / self.unit
 
+    @property
+    def columns(self) -> list[str]:
+        return [f"{self.name}: {level}" for level in self.levels]
+
+    @property
+    def basis(self) -> Floats:
+        """Orthonormal columns that span the zero-centred coefficients."""
+        return np.eye(1) if self.values else helmert(self.width).T
+
+    @property
+    def to_columns(self) -> Floats:
+        return self.standardise(np.array([self.values])) if self.values else np.eye(self.width) - 1 / self.width
+
+
+@dataclass(frozen=True)
+class Interaction:
+    """What two attributes' levels are worth together, beyond their own partworths.
+
+    Its features are products of the two bases, so all are free, and its partworths sum to 0 over either attribute.
+    """
+
+    first: Attribute
+    second: Attribute
+
+    @property
+    def width(self) -> int:
+        return int(self.first.basis.shape[1] * self.second.basis.shape[1])
+
+    @property
+    def columns(self) -> list[str]:
+        return [f"{one} x {other}" for one, other in product(self.first.columns, self.second.columns)]
+
+    @property
+    def to_columns(self) -> Floats:
+        return np.kron(self.first.basis.T @ self.first.to_columns, self.second.basis.T @ self.second.to_columns)
+
+    def features(self, first: csr_array, second: csr_array) -> Floats:
+        """From the two attributes' features for the same products."""
+        pairs = np.einsum("ij,ik->ijk", first @ self.first.basis, second @ self.second.basis)
+        return pairs.reshape(len(pairs), -1).round(14)  # zeros stay zeros, and the contrasts sparse
+
+
+@dataclass(frozen=True, eq=False)
+class Holdout:
+    """A task that is kept out of the fit. `features` has a row for each alternative."""
+
+    name: str
+    respondent: int
+    features: Floats
+    chosen: int
+
 
 @dataclass(frozen=True, eq=False)
 class Survey:
     """`contrasts` has a row for each rejected alternative: its features less those of the chosen one.
 
-    The features are the attributes' in turn, then the none option's. Task t owns the rows from `task_starts[t]` to
-    `task_starts[t + 1]`, and `respondent_starts` divides the tasks in the same way.
+    The features are the attributes' in turn, then the interactions', then the none option's. Task t owns the rows from
+    `task_starts[t]` to `task_starts[t + 1]`, and `respondent_starts` divides the tasks in the same way. A dual
+    response is a task of its own. `exclusions` are levels that no product had together, and that no design may have.
     """
 
     attributes: tuple[Attribute, ...]
@@ -61,6 +119,10 @@ class Survey:
     respondent_starts: Ints
     notes: tuple[str, ...] = ()
     stated_weights: Floats | None = None
+    interactions: tuple[Interaction, ...] = ()
+    exclusions: tuple[LevelSets, ...] = ()
+    holdouts: tuple[Holdout, ...] = ()
+    dual_responses: int = 0
 
     @classmethod
     def from_tasks(
@@ -89,7 +151,7 @@ class Survey:
 
     @property
     def has_none(self) -> bool:
-        return self.contrasts.shape[1] > self.spans[-1].stop
+        return bool(self.contrasts.shape[1] > sum(term.width for term in self._terms))
 
     @property
     def tasks(self) -> int:
@@ -98,8 +160,7 @@ class Survey:
     @property
     def columns(self) -> list[str]:
         """The columns of the partworth table."""
-        levels = [f"{attribute.name}: {level}" for attribute in self.attributes for level in attribute.levels]
-        return levels + ["none"] * self.has_none
+        return [column for term in self._terms for column in term.columns] + ["none"] * self.has_none
 
     @cached_property
     def spans(self) -> list[slice]:
@@ -115,19 +176,19 @@ class Survey:
     @cached_property
     def centred_basis(self) -> Floats:
         """Orthonormal columns, one per free parameter, that span the zero-centred coefficients."""
-        blocks = [np.eye(1) if each.values else helmert(each.width).T for each in self.attributes]
-        return block_diag(*blocks, np.eye(int(self.has_none)))
+        free = self.contrasts.shape[1] - self.spans[-1].stop
+        return block_diag(*(attribute.basis for attribute in self.attributes), np.eye(free))
 
     @cached_property
     def to_columns(self) -> Floats:
         """`coefficients @ to_columns` gives zero-centred partworths that predict the same choices."""
-        blocks = [
-            each.standardise(np.array([each.values])) if each.values else np.eye(each.width) - 1 / each.width
-            for each in self.attributes
-        ]
-        matrix = block_diag(*blocks, np.eye(int(self.has_none)))
+        matrix = block_diag(*(term.to_columns for term in self._terms), np.eye(int(self.has_none)))
         if self.has_none:
             # Centring takes each attribute's mean off every product, so none must lose the same.
             for span in self.level_spans:
                 matrix[span, -1] = -1 / (span.stop - span.start)
         return matrix
+
+    @property
+    def _terms(self) -> tuple[Attribute | Interaction, ...]:
+        return *self.attributes, *self.interactions

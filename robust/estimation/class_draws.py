@@ -12,9 +12,9 @@ from scipy.optimize import minimize
 from scipy.special import log_softmax
 
 from nominal.arrays import Floats
-from robust.estimation.latent_classes import Classes, mixture_likelihood
+from robust.estimation.latent_classes import BOUND_PRECISION, Classes, mixture_likelihood
 from robust.estimation.likelihood import Answers
-from robust.estimation.standard_errors import BOUND_PRECISION, principal_variances
+from robust.estimation.standard_errors import principal_variances
 from robust.estimation.survey import Survey
 
 _STEPS = 25

@@ -10,7 +10,8 @@ from nominal.arrays import Flags, Floats
 from robust.estimation.class_draws import draw_classes
 from robust.estimation.convergence import effective_draws, split_r_hat
 from robust.estimation.hierarchical_bayes import sample_posterior
-from robust.estimation.latent_classes import criteria, fit_classes
+from robust.estimation.latent_classes import Classes, at_bound, criteria, fit_classes
+from robust.estimation.slopes import unbounded_features, with_room_for_slopes
 from robust.estimation.standard_errors import confounded_attributes, standard_errors
 from robust.estimation.survey import Survey
 from robust.reading.names import listing
@@ -18,6 +19,8 @@ from robust.records.draws import Draws
 
 SETTLED_R_HAT = 1.1
 KEPT_DRAWS = 200
+
+_MOST_RESCALINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +50,11 @@ def latent_classes(
 
     `advance` is called after each climb, and after each of the `kept` draws.
     """
-    fits = [fit_classes(survey, count, starts, seed, advance) for count in counts]
-    comparison = [criteria(survey, classes) for classes in fits]
+    survey = with_room_for_slopes(survey)
+    fits = [_fit_unclipped(survey, count, starts, seed, advance) for count in counts]
+    comparison = [criteria(*fit) for fit in fits]
     best = min(range(len(fits)), key=lambda place: comparison[place][criterion])
-    classes = fits[best]
+    survey, classes = fits[best]
     errors, not_identified = standard_errors(survey, classes)
     notes = _design_notes(survey)
     if not_identified.any():
@@ -75,6 +79,7 @@ def hierarchical_bayes(
     survey: Survey, draws: int, burn_in: int, seed: int, advance: Callable[[], None], kept: int = KEPT_DRAWS
 ) -> Estimates:
     """`advance` is called after each of the `draws`. Fewer than `kept` are kept if fewer follow the burn-in."""
+    survey = with_room_for_slopes(survey)
     posterior = sample_posterior(survey, draws, burn_in, seed, advance, kept)
     # The prior makes every posterior proper, so ask instead what all the answers together leave open.
     _, open_columns = standard_errors(survey, fit_classes(survey, 1, 1, seed, advance=lambda: None))
@@ -105,6 +110,23 @@ def hierarchical_bayes(
     return Estimates(
         survey.respondents, weights, posterior.partworths, posterior.deviations, flags, figures, notes, thinned
     )
+
+
+def _fit_unclipped(
+    survey: Survey, count: int, starts: int, seed: int, advance: Callable[[], None]
+) -> tuple[Survey, Classes]:
+    """The classes, and the survey in their units. One class may need more room for a slope than all together did."""
+    classes = fit_classes(survey, count, starts, seed, advance)
+    for _ in range(_MOST_RESCALINGS):
+        if not at_bound(classes.coefficients[:, unbounded_features(survey)]).any():
+            break
+        if (rescaled := with_room_for_slopes(survey, classes.memberships)) is survey:
+            break
+        refitted = fit_classes(rescaled, count, starts, seed, advance=lambda: None)
+        if refitted.log_likelihood <= classes.log_likelihood:
+            break
+        survey, classes = rescaled, refitted
+    return survey, classes
 
 
 def _design_notes(survey: Survey) -> list[str]:

@@ -9,12 +9,15 @@ import numpy as np
 from scipy.optimize import Bounds, brentq, minimize
 from scipy.special import log_softmax
 
-from nominal.arrays import Floats
+from nominal.arrays import Flags, Floats
 from robust.estimation.likelihood import Answers, log_likelihoods
 from robust.estimation.survey import Survey
 
 BOUND = 10.0
-"""No zero-centred partworth lies further from 0."""
+"""No coefficient lies further from 0. Those of levels are zero-centred partworths."""
+
+BOUND_PRECISION = 3 / BOUND**2
+"""All that is known of a coefficient without any answers is the bound: this is 1 / variance of a uniform within it."""
 
 _FINALISTS = 2
 _TRIAL_STEPS = 50
@@ -73,6 +76,10 @@ def fit_classes(survey: Survey, count: int, starts: int, seed: int, advance: Cal
 def climbs(count: int, starts: int) -> int:
     """One class has a concave likelihood, and so needs one start."""
     return starts + min(starts, _FINALISTS) if count > 1 else 2
+
+
+def at_bound(values: Floats) -> Flags:
+    return np.abs(values) > BOUND - 0.01
 
 
 def criteria(survey: Survey, classes: Classes) -> dict[str, float]:

@@ -45,6 +45,19 @@ def log_likelihoods(answers: Answers, coefficients: Floats) -> tuple[Floats, Flo
     return values, gradients
 
 
+def logit_information(survey: Survey, coefficients: Floats, members: Floats) -> Floats:
+    """The covariance of the features within each task, summed with a weight for each respondent."""
+    contrasts, starts = survey.contrasts, survey.task_starts
+    task_of_row = np.repeat(np.arange(survey.tasks), np.diff(starts))
+    utilities = contrasts @ coefficients
+    log_totals = np.logaddexp(0.0, np.logaddexp.reduceat(utilities, starts[:-1]))
+    probabilities = np.exp(utilities - log_totals[task_of_row])
+    weights = np.repeat(members, np.diff(survey.respondent_starts))
+    means = csr_array((probabilities, np.arange(len(utilities)), starts)) @ contrasts
+    squares = contrasts.T @ contrasts.multiply((weights[task_of_row] * probabilities)[:, None])
+    return (squares - means.T @ means.multiply(weights[:, None])).toarray()
+
+
 @kernel
 def _fill(answers: Answers, coefficients: Floats, odds: Floats, values: Floats, gradients: Floats) -> None:
     for respondent in range(len(values)):

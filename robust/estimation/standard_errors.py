@@ -2,15 +2,12 @@
 
 import numpy as np
 from scipy.linalg import helmert
-from scipy.sparse import csr_array
 
 from nominal.arrays import Flags, Floats
-from robust.estimation.latent_classes import BOUND, Classes
-from robust.estimation.likelihood import Answers, log_likelihoods
+from robust.estimation.latent_classes import BOUND_PRECISION, Classes, at_bound
+from robust.estimation.likelihood import Answers, log_likelihoods, logit_information
 from robust.estimation.survey import Survey
 
-# All that is known of a coefficient without any answers is the bound: this is 1 / variance of a uniform within it.
-BOUND_PRECISION = 3 / BOUND**2
 _LEAST_SHARE_OF_BOUND = 0.25
 
 
@@ -30,7 +27,10 @@ def standard_errors(survey: Survey, classes: Classes) -> tuple[Floats, Flags]:
         # A weight of 2 doubles a respondent's pull on the estimate, but is no second respondent: hence a sandwich.
         noises, axes = np.linalg.eigh(_observed_information(survey, classes, survey.weights**2))
         variance = from_bound + ((loadings * variances) @ (directions.T @ axes)) ** 2 @ np.maximum(noises, 0.0)
-    on_bound = np.abs(classes.coefficients @ survey.to_columns) > BOUND - 0.01
+    # A slope's partworths may pass the bound while its coefficient is far from it.
+    on_bound = at_bound(classes.coefficients @ survey.to_columns) & (
+        at_bound(classes.coefficients) @ (survey.to_columns != 0)
+    )
     return np.sqrt(variance), on_bound | (from_bound > _LEAST_SHARE_OF_BOUND * variance)
 
 
@@ -65,22 +65,9 @@ def _observed_information(survey: Survey, classes: Classes, counts: Floats) -> F
         both = np.concatenate([own, logits])
         gradients = log_likelihoods(answers, coefficients)[1] @ basis
         scores = np.column_stack([gradients, np.tile(logit_scores[place], (len(members), 1))])
-        information[np.ix_(own, own)] += basis.T @ _logit_information(survey, coefficients, counts * members) @ basis
+        information[np.ix_(own, own)] += basis.T @ logit_information(survey, coefficients, counts * members) @ basis
         information[np.ix_(both, both)] -= scores.T @ ((counts * members)[:, None] * scores)
         mean_scores[:, both] += members[:, None] * scores
     information[np.ix_(logits, logits)] += counts.sum() * (logit_scores.T * classes.weights) @ logit_scores
     mean_scores *= np.sqrt(counts)[:, None]
     return information + mean_scores.T @ mean_scores
-
-
-def _logit_information(survey: Survey, coefficients: Floats, members: Floats) -> Floats:
-    """The covariance of the features within each task, summed with a weight for each respondent."""
-    contrasts, starts = survey.contrasts, survey.task_starts
-    task_of_row = np.repeat(np.arange(survey.tasks), np.diff(starts))
-    utilities = contrasts @ coefficients
-    log_totals = np.logaddexp(0.0, np.logaddexp.reduceat(utilities, starts[:-1]))
-    probabilities = np.exp(utilities - log_totals[task_of_row])
-    weights = np.repeat(members, np.diff(survey.respondent_starts))
-    means = csr_array((probabilities, np.arange(len(utilities)), starts)) @ contrasts
-    squares = contrasts.T @ contrasts.multiply((weights[task_of_row] * probabilities)[:, None])
-    return (squares - means.T @ means.multiply(weights[:, None])).toarray()

@@ -47,7 +47,7 @@ def time_and_memory(study: dict) -> tuple[float, float]:
     seconds = min(timed_solve(study)[1] for _ in range(5))
     case = prepare(load_study(study))
     tracemalloc.start()
-    result = solve_case(case, LocalRunner())
+    result = solve_case(case, LocalRunner()).result
     megabytes = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
     if result.status != "optimal":

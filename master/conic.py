@@ -54,7 +54,7 @@ class ConicMaster:
         self._task, self._formulation, self._backend = task, formulation, backend
         self._incumbents, self._coding = Incumbents(task), Coding(task.problem.space)
         self._starts = Stepper(starts or climb(task, _WARM_STARTS), self._incumbents)
-        self._solutions, self._collected, self._bound = Solutions(), 0, task.problem.ceiling()
+        self._solutions, self._collected, self._bound = Solutions(), 0, task.ceiling
         self._solver: Callable[[], Solver] | None = None
         self._cuts_in_solver = 0
         self._round: Job | None = None

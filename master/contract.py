@@ -22,10 +22,20 @@ class Task:
     top: int = 1
     threads: int = 1
 
-    @cached_property
+    @property
     def budgeted(self) -> Budgeted:
         """The task as a master sees it before any cut."""
         return self.uncertainty.relaxed(self.problem)
+
+    @cached_property
+    def is_relaxed(self) -> bool:
+        """Whether masters see the set only through the problem of a cut, whose types are not the task's."""
+        return self.budgeted.problem is not self.problem
+
+    @cached_property
+    def ceiling(self) -> float:
+        """A bound that needs no search."""
+        return self.budgeted.problem.ceiling()
 
     def worst_case(self, design: Design) -> WorstCase:
         return self.uncertainty.worst_case(self.problem, design)

@@ -63,7 +63,7 @@ class Incumbents:
 
     def progress(self, bound_of_rest: float, finished: bool, nodes: int = 0) -> Progress:
         """`bound_of_rest` covers every design that has been neither nominated nor absorbed."""
-        bound = min(max(bound_of_rest, *self.unsettled.values(), -math.inf), self._task.problem.ceiling())
+        bound = min(max(bound_of_rest, *self.unsettled.values(), -math.inf), self._task.ceiling)
         return Progress(
             ranking=tuple(self.ranking),
             bound=max(bound, self.best),

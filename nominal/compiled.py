@@ -15,7 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from nominal.linking import KernelCompiler, LanesKernelCompiler, RoutineCompiler, ignore_constants
+from nominal.linking import KernelCompiler, LanesKernelCompiler, RoutineCompiler, ignore_constants, numba_settings
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -46,15 +46,11 @@ def inlined(function: Function) -> Function:
 
 def _compile(function: Function, cached: bool, **options: Any) -> Function:
     folder = _cache_folder(Path(inspect.getfile(function)).parent) if cached else None
-    settings: Any = numba.config
-    users_folder, settings.CACHE_DIR = settings.CACHE_DIR, folder or ""
-    try:
+    with numba_settings(CACHE_DIR=folder or ""):
         compiler = cast(Any, numba.njit)(
             cache=bool(folder), fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, **options
         )
-        return cast(Function, ignore_constants(compiler(function)))
-    finally:
-        settings.CACHE_DIR = users_folder
+        return cast(Function, ignore_constants, numba_settings(compiler(function)))
 
 
 @cache

@@ -4,6 +4,8 @@ import highspy
 import numpy as np
 
 from nominal.arrays import Design, Floats, Ints
+from nominal.matching import matching
+from nominal.problem import Problem
 from nominal.space import DesignSpace
 
 
@@ -49,11 +51,23 @@ def distinct_designs(space: DesignSpace, count: int) -> list[Design]:
     return found
 
 
-def conflicting_rules(space: DesignSpace, rule_of_row: Ints, count: int) -> list[int]:
-    """Rules that together leave fewer than `count` designs, and none of which can be dropped from that set."""
-    suspects = sorted(set(rule_of_row.tolist()))
+def any_line(problem: Problem) -> Design | None:
+    """A design that meets the rules, if there is one. As many candidates per place as there are places suffice."""
+    if problem.product_rules is None:
+        products = distinct_designs(problem.space, problem.products)
+        return problem.canonical(sum(products, ())) if len(products) == problem.products else None
+    spaces = list(map(problem.space_of, range(problem.products)))
+    unlike = np.unique(problem.product_rules.binds, axis=1, return_index=True)[1]
+    products = sorted({design for place in unlike for design in distinct_designs(spaces[place], problem.products)})
+    places = matching(np.array([[space.allows(design) for design in products] for space in spaces], dtype=bool))
+    return None if places is None else problem.canonical(sum((products[place] for place in places), ()))
+
+
+def conflicting_rules(problem: Problem, rule_of_row: Ints) -> list[int]:
+    """Rules that together leave no design, and none of which can be dropped. Rows of the rule -1 always hold."""
+    suspects = sorted(set(rule_of_row.tolist()) - {-1})
     for rule in list(suspects):
         others = [other for other in suspects if other != rule]
-        if len(distinct_designs(space.with_rules(np.isin(rule_of_row, others)), count)) < count:
+        if any_line(problem.with_rules(np.isin(rule_of_row, [-1, *others]))) is None:
             suspects = others
     return suspects

@@ -4,12 +4,26 @@ By default Numba optimises and assembles every function, and again inside each o
 small functions that takes several times as long. This relies on Numba's internals, which is why its version is pinned.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from llvmlite import binding
-from numba import types
+from numba import config, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+
+@contextmanager
+def numba_settings(**values: Any) -> Iterator[None]:
+    """Kernels use vector instructions that plain Python lacks, so they are compiled even under NUMBA_DISABLE_JIT."""
+    values = {"DISABLE_JIT": False, **values}
+    users = {name: getattr(config, name) for name in values}
+    vars(config).update(values)
+    try:
+        yield
+    finally:
+        vars(config).update(users)
 
 
 class _RoutineLibrary(JITCodeLibrary):
@@ -47,7 +61,8 @@ class KernelCompiler(Compiler):
         state: Any = self.state
         state.library = self.library_class(state.targetctx.codegen(), function.__qualname__)
         state.library.enable_object_caching()
-        return super().compile_extra(function)
+        with numba_settings():
+            return super().compile_extra(function)
 
 
 class LanesKernelCompiler(KernelCompiler):

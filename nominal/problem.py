@@ -1,12 +1,13 @@
 """What is maximised, and the exact value of a design."""
 
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from nominal.arrays import Design, Floats
+from nominal.arrays import Design, Flags, Floats
 from nominal.market import Market
+from nominal.matching import matching
 from nominal.space import DesignSpace
 
 
@@ -41,6 +42,14 @@ class Objective:
         return bool(self.existing_shares.any())
 
 
+class ProductRules(NamedTuple):
+    """Rules like those of a space, each of which `binds` only some products of a line: a flag per rule and product."""
+
+    rows: Floats
+    limits: Floats
+    binds: Flags
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Choose `products` distinct designs from the space."""
@@ -49,22 +58,53 @@ class Problem:
     space: DesignSpace
     objective: Objective
     products: int = 1
+    product_rules: ProductRules | None = None
+
+    def space_of(self, product: int) -> DesignSpace:
+        """The designs open to one product of the line, counted from 0."""
+        if self.product_rules is None:
+            return self.space
+        rows, limits, binds = self.product_rules
+        rows, limits = rows[binds[:, product]], limits[binds[:, product]]
+        space = self.space
+        return replace(
+            space, rule_rows=np.vstack([space.rule_rows, rows]), rule_limits=np.append(space.rule_limits, limits)
+        )
+
+    def with_rules(self, kept: Flags) -> Self:
+        """`kept` has a flag for each rule of the space, and then for each of the `product_rules`."""
+        common, own = np.split(kept, [len(self.space.rule_limits)])
+        if rules := self.product_rules:
+            rules = ProductRules(rules.rows[own], rules.limits[own], rules.binds[own])
+        return replace(self, space=self.space.with_rules(common), product_rules=rules)
 
     def allows(self, design: Design) -> bool:
         """Whether the products are distinct and meet the rules. The floor on share is judged by the worst case."""
-        return len(set(self.split(design))) == self.products and self.space.allows(design)
+        products = self.split(design)
+        if len(set(products)) != self.products or not self.space.allows(design):
+            return False
+        return self.product_rules is None or all(self.space_of(place).allows(one) for place, one in enumerate(products))
 
     def split(self, design: Design) -> list[Design]:
         width = self.space.attributes
         return [design[start : start + width] for start in range(0, len(design), width)]
 
     def canonical(self, design: Design) -> Design:
-        """The one way to write a line, whose products have no order."""
-        return sum(sorted(self.split(design)), ())
+        """The one way to write a line: sorted, and then moved to the places whose rules they meet, if need be."""
+        products = sorted(self.split(design))
+        if self.product_rules is not None:
+            spaces = map(self.space_of, range(self.products))
+            places = matching(np.array([[space.allows(product) for product in products] for space in spaces]))
+            products = products if places is None else [products[place] for place in places]
+        return sum(products, ())
 
     def utilities(self, design: Design) -> Floats:
         """A row per type and a column per product."""
-        return (self.market.intercepts + self.market.partworths_by_level[self.space.columns(design)].sum(axis=1)).T
+        columns, weights = self.space.terms(design)
+        partworths = self.market.partworths_by_level[columns]
+        if self.space.curve is not None:
+            partworths *= weights[:, :, None]
+        return (self.market.intercepts + partworths.sum(axis=1)).T
 
     def margins(self, design: Design) -> Floats:
         return self.objective.base_margin + self.objective.margins[self.space.columns(design)].sum(axis=1)

@@ -27,7 +27,7 @@ _HOMES = {
     "export": "robust.api.export",
     "fit": "robust.api.fit",
     "relaxation_bound": "robust.api.export",
-    "report": "robust.reports.report",
+    "report": "robust.api.report",
     "solve": "robust.api.solve",
     "solve_polyhedral": "robust.api.polyhedral",
     "sweep": "robust.api.sweep",

@@ -11,6 +11,7 @@ import numpy as np
 from nominal.arrays import Design, Floats, sigmoid
 from nominal.problem import Problem
 from separation.contract import Budgeted, Restriction, Scenario, UncertaintySet, WorstCase, parameters_in_use
+from separation.lines import check_size, is_additive_single, line_worst_case
 from separation.shift import worst_weights
 
 _FOR_FALLS = ("search", "P", "local-search")
@@ -51,6 +52,8 @@ class BudgetSet(UncertaintySet):
             pattern = np.broadcast_to(0.0, (problem.market.types, len(columns)))
             scenario = Scenario(columns, pattern, problem.market.weights, problem.type_shares(design))
             return WorstCase(design, problem.value(design), scenario, scenario)
+        if not is_additive_single(problem, design):
+            return line_worst_case(self.relaxed(problem), design, self.spending)
         return self.worst_case_under(problem, design, self._worst_pattern(problem, design))
 
     def worst_case_under(self, problem: Problem, design: Design, pattern: Floats, proven: bool = True) -> WorstCase:
@@ -82,6 +85,10 @@ class BudgetSet(UncertaintySet):
     def relaxed(self, problem: Problem, cuts: Sequence[Floats] = ()) -> Budgeted:
         """Nothing is given away: masters know these sets exactly."""
         return Budgeted(problem, self.deviations, self.budget, self.is_shared, self.weight_shift)
+
+    def check(self, problem: Problem) -> None:
+        if problem.products > 1 and self.lowers_utilities:
+            check_size(self.relaxed(problem))
 
     @property
     def restrictions(self) -> list[Restriction]:

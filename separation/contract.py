@@ -111,6 +111,13 @@ class UncertaintySet(ABC):
         `cuts` are the weights of scenarios, the most promising first.
         """
 
+    def easier_subset(self, problem: Problem) -> "UncertaintySet | None":
+        """A part of the set whose best design is far quicker to prove, and so gives an early bound."""
+        return None
+
+    def check(self, problem: Problem) -> None:  # noqa: B027 - most sets take every problem
+        """Raise UnsupportedError if worst cases of this problem are out of reach."""
+
     @property
     @abstractmethod
     def restrictions(self) -> list[Restriction]:
@@ -155,4 +162,15 @@ class ExactSeparator:
 
 
 def parameters_in_use(problem: Problem, design: Design) -> Ints:
-    return np.append(problem.space.columns(design), problem.space.levels)
+    """The columns of an additive product's levels, and the intercept's."""
+    return np.append(problem.space.columns(design), problem.space.parameters)
+
+
+def exposure(problem: Problem, design: Design) -> tuple[Ints, Floats]:
+    """The columns that any product of the design uses, the intercept's last, and each product's weight on them."""
+    columns, weights = problem.space.terms(design)
+    used, places = np.unique(columns, return_inverse=True)
+    loadings = np.zeros((len(columns), len(used) + 1))
+    np.put_along_axis(loadings, places.reshape(columns.shape), weights, axis=1)
+    loadings[:, -1] = 1.0
+    return np.append(used, problem.space.parameters), loadings

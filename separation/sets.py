@@ -1,10 +1,11 @@
 """The sets that a study can name."""
 
 from separation.contract import UncertaintySet
+from separation.draws import DrawsSet
 from separation.joint import JointSet
 from separation.product import ProductSet
 
-SETS: dict[str, type[UncertaintySet]] = {kind.name: kind for kind in (ProductSet, JointSet)}
+SETS: dict[str, type[UncertaintySet]] = {kind.name: kind for kind in (ProductSet, JointSet, DrawsSet)}
 
 
 def set_named(name: str | None) -> type[UncertaintySet]:

@@ -15,6 +15,7 @@ from master.search.kernels.tabu import Walker, tabu_search
 from master.search.kernels.tree import Tree, search_tree
 from nominal.arrays import Design, Floats
 from nominal.simd.lanes import aligned
+from separation.contract import Budgeted
 
 Form = Literal["tree", "blocks"]
 
@@ -51,26 +52,41 @@ def choose_form(task: Task) -> Form:
     problem = task.problem
     rows = problem.market.types + len(problem.space.rule_limits) / 4
     suits_tree = problem.products == 1 and not task.uncertainty.needs_cuts and rows <= 100 and problem.ceiling() > 0
+    suits_tree &= task.uncertainty.is_certain or not problem.objective.has_existing
     return "tree" if suits_tree and math.log2(problem.space.size) > 24 + rows / 4 else "blocks"
 
 
 class Explorer:
     def __init__(self, task: Task, form: Form | None = None) -> None:
-        form, self._order = form or choose_form(task), attribute_order(task.problem)
-        self._model = model = build_model(task.budgeted, self._order)
-        self._scorer, self._walker = Scorer.for_model(model), Walker.for_model(model)
-        self._state: Any = Tree.for_model(model) if form == "tree" else Blocks.for_model(model)
-        self._search: Any = search_tree if form == "tree" else search_blocks
+        self._task, self._form, self._order = task, form or choose_form(task), attribute_order(task.problem)
+        self._search: Any = search_tree if self._form == "tree" else search_blocks
+        self._cut = b""
+        self._load(task.budgeted)
         self._designs = np.empty((MOST_SURVIVORS + BATCH, len(self._walker.design)), dtype=np.int64)
         self._values = np.empty(len(self._designs))
+
+    def _load(self, budgeted: Budgeted) -> None:
+        self._model = model = build_model(budgeted, self._order)
+        self._scorer, self._walker = Scorer.for_model(model), Walker.for_model(model)
+        self._state: Any = Tree.for_model(model) if self._form == "tree" else Blocks.for_model(model)
+
+    def _take_cuts(self, assignment: Assignment) -> Floats:
+        """The cuts' budgets and weights for the kernels. A cut that is a problem of its own is loaded instead."""
+        weights = assignment.cut_weights
+        if self._task.is_relaxed and len(weights) and weights[0].tobytes() != self._cut:
+            self._cut = weights[0].tobytes()
+            self._load(self._task.uncertainty.relaxed(self._task.problem, [weights[0]]))
+        cuts = aligned(2, 0 if self._task.is_relaxed else len(weights), len(self._model.weights))
+        if cuts.size:
+            cuts[:, :, : self._model.types] = assignment.cut_budgets, weights
+        return cuts
 
     def root(self) -> Floats:
         """The subtree that holds every design."""
         return np.append(np.inf, self._state.root())
 
     def __call__(self, assignment: Assignment) -> Explored:
-        cuts = aligned(2, len(assignment.cut_budgets), len(self._model.weights))
-        cuts[:, :, : self._model.types] = assignment.cut_budgets, assignment.cut_weights
+        cuts = self._take_cuts(assignment)
         record, count = np.full(1, assignment.record), np.zeros(1, dtype=np.int64)
         candidates = Candidates(assignment.cutoff, record, cuts[0], cuts[1], self._designs, self._values, count)
         given = np.array(assignment.subtrees)  # a read-only array would compile the kernel a second time

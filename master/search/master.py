@@ -58,11 +58,11 @@ class SearchMaster:
         self._threads = ThreadPoolExecutor(self._workers)
         self._running: dict[Future[Explored], tuple[Callable[[Assignment], Explored], Assignment]] = {}
         root = local.root()
-        root[0] = task.problem.ceiling()
+        root[0] = task.ceiling
         self._width = len(root)
         self._frontier = Frontier(self._width)
         self._frontier.add(root[None])
-        self._cuts = self._recent_cuts()
+        self._cuts, self._types = self._recent_cuts(), task.budgeted.problem.market.types
         self._nodes = self._walks = self._search_effort = self._tabu_effort = 0
 
     def propose(self, seconds: float) -> list[Design]:
@@ -75,11 +75,11 @@ class SearchMaster:
         return sorted(unsettled, key=lambda design: -unsettled[design])[:_CANDIDATES]
 
     def absorb(self, worst_cases: list[WorstCase]) -> None:
-        cutoff, cuts = self._incumbents.cutoff, len(self._incumbents.pool.cuts)
+        cutoff, state = self._incumbents.cutoff, self._cut_state()
         self._incumbents.absorb(worst_cases)
         if self._incumbents.cutoff > cutoff:
             self._frontier.prune(self._incumbents.cutoff)
-        if len(self._incumbents.pool.cuts) > cuts:
+        if self._cut_state() != state:
             self._cuts = self._recent_cuts()
 
     def progress(self) -> Progress:
@@ -126,7 +126,7 @@ class SearchMaster:
 
     def _assign(self) -> Assignment:
         """Assignments start short, so that easy solves stay quick, and lengthen with the work done."""
-        types = self._task.problem.market.types
+        types = self._types
         effort = min(max(_FIRST_EFFORT, 2000 * types, self._search_effort // 20), self._effort)
         if self._tabu_effort <= _TABU_PART * self._search_effort:
             self._walks, self._tabu_effort = self._walks + 1, self._tabu_effort + effort
@@ -148,11 +148,21 @@ class SearchMaster:
             if value > self._incumbents.threshold:
                 self._incumbents.nominate(design, value)
 
+    def _cut_state(self) -> float:
+        """Changes when the explorers should get other cuts."""
+        incumbents = self._incumbents
+        return incumbents.best if self._task.is_relaxed and incumbents.ranking else len(incumbents.pool.cuts)
+
     def _recent_cuts(self) -> tuple[Floats, Floats]:
-        """The kernels take a cut as a budget per type, and aim it at each design's own largest deviations."""
-        pool, shape = self._incumbents.pool, (-1, self._task.problem.market.types)
-        cuts = pool.cuts[: -_RECENT_CUTS - 1 : -1]
-        return np.reshape([cut.budgets for cut in cuts], shape), np.reshape([cut.weights for cut in cuts], shape)
+        """The kernels take a cut as a budget per type, and aim it at each design's own largest deviations.
+
+        Where they take a single cut, it is the best design's, which is tight where it matters.
+        """
+        if self._task.is_relaxed and self._incumbents.ranking:
+            weights = self._task.worst_case(self._incumbents.ranking[0].design).costliest.weights[None]
+            return np.zeros_like(weights), weights
+        cuts = self._incumbents.pool.cuts[: -_RECENT_CUTS - 1 : -1]
+        return np.array([cut.budgets for cut in cuts]), np.array([cut.weights for cut in cuts])
 
 
 def compile_kernels(task: Task) -> None:

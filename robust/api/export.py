@@ -22,8 +22,9 @@ from robust.records.case import Case
 from robust.solving.solve import LocalRunner
 from robust.solving.support import CONIC_METHODS, check_method, check_micp, refusing
 from robust.studies.designs import read_designs
+from robust.studies.markets import profiles_of
 from robust.studies.model import Study, StudyLike, load_study
-from robust.studies.prepare import customers_of, prepare
+from robust.studies.prepare import prepare
 from separation.contract import ExactSeparator
 from separation.micp import Subproblem
 
@@ -139,7 +140,7 @@ def _design_to_separate(study: Study, case: Case, given: Any) -> Design:
         if not ranking:
             raise InputError("design: no nominal optimum was found to stand in for it. Give the design to separate.")
         return ranking[0].design
-    designs = read_designs(given, customers_of(study).codings)
+    designs = read_designs(given, profiles_of(study))
     if [len(named.design) for named in designs] != [case.task.problem.space.attributes]:
         raise InputError("design: separation takes exactly one product. Give a level for each attribute.")
     return designs[0].design

@@ -1,6 +1,5 @@
 """`robust.solve`: one study, solved in this process."""
 
-import logging
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -10,9 +9,7 @@ from robust.records.result import Result
 from robust.solving.progress import ProgressLine
 from robust.solving.solve import solve_case
 from robust.studies.model import StudyLike, load_study
-from robust.studies.prepare import prepare, reading_notes
-
-logger = logging.getLogger("robust")
+from robust.studies.prepare import log_notes, prepare
 
 
 def solve(study: StudyLike, *, progress: bool = True, track: bool = False) -> Result:
@@ -24,10 +21,9 @@ def solve(study: StudyLike, *, progress: bool = True, track: bool = False) -> Re
     """
     study = load_study(study)
     case = prepare(study)
-    for note in reading_notes(study):
-        logger.warning("Note: %s", note)
+    log_notes(study)
     with _catching_ctrl_c() as interrupted, ProgressLine(case, interrupted, visible=progress) as runner:
-        result = solve_case(case, runner)
+        result = solve_case(case, runner).result
     if track:
         from robust.tracking.single import log_solve
 

@@ -30,12 +30,12 @@ def export(
     P becomes P-Robust-Budget under a product set, and the restricted master under a joint set.
     """
     from robust.studies.designs import typed_design
+    from robust.studies.markets import profiles_of
     from robust.studies.model import load_study
-    from robust.studies.prepare import customers_of
 
     loaded, levels = load_study(study), None
     if design is not None:
-        codings = customers_of(loaded).codings
-        chosen = typed_design(design, codings)
-        levels = {coding.name: coding.levels[level] for coding, level in zip(codings, chosen, strict=False)}
+        profiles = profiles_of(loaded)
+        chosen = zip(profiles.codings, profiles.levels, typed_design(design, profiles), strict=False)
+        levels = {coding.name: names[level] for coding, names, level in chosen}
     print(robust.export(loaded, out or Path(f"{study.stem}.cbf"), formulation, design=levels))

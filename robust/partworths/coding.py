@@ -110,6 +110,12 @@ class Coding:
             )
         return np.array([np.interp(number, self.tested[order], column[order]) for column in self.basis.T])
 
+    def mix(self, level: str, location: Location) -> Floats:
+        """How much of each estimated level a level is. For a slope, it is the one number that multiplies it."""
+        if self.slope:
+            return self.weights(level, location)
+        return replace(self, basis=np.eye(len(self.estimated))).weights(level, location)
+
     def _number(self, level: str) -> float | None:
         if self.tested is not None and (place := _find_level(level, self.estimated)) is not None:
             return float(self.tested[place])

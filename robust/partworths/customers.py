@@ -1,7 +1,7 @@
 """The customer types in a partworth table, or in one of the paper's simulated instances."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import accumulate
@@ -11,10 +11,9 @@ import numpy as np
 from nominal.arrays import Floats
 from nominal.market import Market
 from robust.errors import InputError
-from robust.partworths.coding import Coding, attribute_place
+from robust.partworths.coding import Coding
 from robust.partworths.layout import Layout, find_layout, named_columns
 from robust.partworths.options import TableOptions
-from robust.reading.documents import Location
 from robust.reading.names import fold, listing, quoted, suggest
 from robust.reading.numbers import parse_number
 from robust.reading.origin import BadKeyError, Origin
@@ -58,21 +57,6 @@ class Customers:
     def role(self, name: str) -> Floats | None:
         """The `none` or `intercept` column, if there is one."""
         return self.values[:, self.layout.roles[name]] if name in self.layout.roles else None
-
-    def utility(self, levels: Mapping[str, str], location: Location) -> Floats:
-        """Each type's utility for a product that is on the market."""
-        weights, unnamed = np.zeros(self.values.shape[1]), list(self.codings)
-        for name, level in levels.items():
-            coding = self.codings[attribute_place(self.codings, name, (*location, name))]
-            weights[list(coding.columns)] = coding.weights(level, (*location, name))
-            unnamed.remove(coding)
-        if unnamed:
-            raise BadKeyError(
-                location,
-                f"there is no level for {listing(coding.name for coding in unnamed)}. Give one for every attribute, "
-                f"as in {unnamed[0].name}: {unnamed[0].levels[0]}.",
-            )
-        return self.values @ weights
 
 
 def read_customers(table: Table, options: TableOptions) -> Customers:

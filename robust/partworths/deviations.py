@@ -16,8 +16,8 @@ from robust.reading.tables import Table
 
 
 @lru_cache(maxsize=8)
-def read_deviations(table: Table, customers: Customers) -> Floats:
-    """A row per type, a column per level and a last one for the intercept, on the scale of the partworths."""
+def read_deviations(table: Table, customers: Customers) -> tuple[Floats, Floats]:
+    """The deviations of `customers.values`, and those of the intercept, both before the exponent."""
     matched = _matched_columns(table, customers)
     free = [column for column in range(len(table.header)) if column not in matched.values()]
     _refuse_unknown_levels(table, free, customers)
@@ -29,9 +29,7 @@ def read_deviations(table: Table, customers: Customers) -> Floats:
     intercept = np.zeros(len(rows))
     if "intercept" in roles:
         intercept = bounded_numbers(table, roles["intercept"], rows, unsigned="deviation")
-    # A level that mixes several columns falls furthest when each of them moves against it.
-    levels = [values[:, coding.columns] @ np.abs(coding.matrix).T for coding in customers.codings]
-    return np.column_stack([*levels, intercept]) * customers.exponent
+    return values, intercept
 
 
 def _key(header: str) -> str:

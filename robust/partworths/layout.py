@@ -6,6 +6,7 @@ from robust.errors import InputError
 from robust.partworths import headers
 from robust.partworths.attribute_columns import listed_codings
 from robust.partworths.coding import Coding
+from robust.partworths.interactions import Interaction
 from robust.partworths.options import TableOptions
 from robust.reading.documents import Location
 from robust.reading.names import fold, listing, nearest, quoted, suggest
@@ -20,6 +21,7 @@ class Layout:
     codings: tuple[Coding, ...]
     roles: dict[str, int]
     left_out: tuple[int, ...]
+    interactions: tuple[Interaction, ...] = ()
 
 
 def find_layout(table: Table, options: TableOptions) -> Layout:

@@ -24,6 +24,7 @@ class Attribute(Section):
     tested: Annotated[list[Number], Listed] | None = None
     center: Number = 0.0
     per: Positive = 1.0
+    only_if: LevelSets | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -102,7 +102,7 @@ def _as_amounts(value: Any) -> float | dict[str, float]:
     return amounts
 
 
-def _as_table(value: Any) -> str | Table:
+def as_table(value: Any) -> str | Table:
     if isinstance(value, Table):
         return value
     if isinstance(value, str | os.PathLike):
@@ -152,7 +152,7 @@ Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(as_number)]
 Whole = Annotated[int, Field(ge=0), BeforeValidator(_as_whole)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_as_whole)]
 Seconds = Annotated[Annotated[float, Field(ge=0)] | None, BeforeValidator(_as_limit)]
-TableSource = Annotated[Any, PlainValidator(_as_table)]
+TableSource = Annotated[Any, PlainValidator(as_table)]
 """A path as the user wrote it, or a Table."""
 Levels = Annotated[dict[str, Text], Field(min_length=1), ByName]
 """A level for each attribute."""

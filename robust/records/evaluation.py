@@ -1,9 +1,9 @@
 """What scoring given designs returns."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
-from robust.records.result import Levels
+from robust.records.result import Forecast, Levels
 from robust.records.versions import stamped
 
 Role = Literal["new", "existing", "competitor", "none"]
@@ -32,6 +32,23 @@ class WorstType:
 
 
 @dataclass(frozen=True)
+class Willingness:
+    """The rise in price at which the design with this level has the share that it had without it.
+
+    `low` and `high` are a 90% interval, where there are draws. Where a figure is None, `note` says why. `product`
+    counts the products of a line from 1.
+    """
+
+    attribute: str
+    level: str
+    amount: float | None
+    low: float | None = None
+    high: float | None = None
+    note: str = ""
+    product: int = 1
+
+
+@dataclass(frozen=True)
 class Score:
     """One product or line, launched alone into the study's market. The fields mean what they mean in a Result."""
 
@@ -49,6 +66,9 @@ class Score:
     type_shares: list[float]
     options: list[Option]
     worst_types: list[WorstType]
+    forecast: Forecast | None = None
+    prices: list[float] = field(default_factory=list)
+    willingness_to_pay: list[Willingness] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -62,6 +82,8 @@ class Evaluation:
     weights: list[float]
     today: list[Option]
     scores: list[Score]
+    uncertainty: dict[str, Any] = field(default_factory=dict)
+    constants: dict[str, float] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that strict JSON can hold."""

@@ -19,7 +19,8 @@ from robust.records.versions import stamped, upgraded
 class Settings:
     """What a case asks for, after defaults and swept values. `set` is None where the partworths are certain.
 
-    `budget` is the one in effect: for all types together in the joint set, for each type in the product set.
+    `budget` is the one in effect: for all types together in the joint set, for each type in the product set. Under a
+    `confidence` it is the largest possible, and the result has the one chosen.
     """
 
     objective_kind: str
@@ -32,6 +33,8 @@ class Settings:
     set: str | None = None
     budget: float = 0.0
     weight_shift: float = 0.0
+    tail: float | None = None
+    confidence: float | None = None
 
     @classmethod
     def of(cls, case: Case) -> Self:
@@ -44,6 +47,7 @@ class Settings:
             method=case.method.name,
             types=problem.market.types,
             attributes=problem.space.attributes,
+            confidence=case.confidence,
             **case.task.uncertainty.settings(),
         )
 

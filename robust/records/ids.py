@@ -5,6 +5,7 @@ version. A list never changes once it is released, and a later entry counts only
 """
 
 import hashlib
+import weakref
 from collections.abc import Iterator
 from numbers import Real
 from typing import Any
@@ -13,10 +14,13 @@ import numpy as np
 
 from robust.records.case import Case
 
+_DIGESTS: dict[int, str] = {}
+
 
 def case_id(case: Case) -> str:
     digest = hashlib.sha256()
-    for part in _parts(_version_1(case)):
+    added = {name: entry for name, entry in _version_2(case).items() if entry}
+    for part in _parts(_version_1(case) | added):
         digest.update(part)
     return digest.hexdigest()[:24]
 
@@ -40,6 +44,30 @@ def _version_1(case: Case) -> dict[str, Any]:
         "names": _fields(case.names, "attributes levels types rules rule_of_row"),
         **_fields(case, "objective_kind market_size"),
     }
+
+
+def _version_2(case: Case) -> dict[str, Any]:
+    problem, posterior = case.task.problem, case.posterior
+    tables = "partworths intercepts weights existing_shares existing_values"
+    return {
+        "ties": tuple(map(tuple, problem.space.ties)),
+        "conditions": tuple(map(tuple, problem.space.conditions)),
+        "curve": problem.space.curve and _fields(problem.space.curve, "base adds knots bends"),
+        "product_rules": problem.product_rules and _fields(problem.product_rules, "rows limits binds"),
+        "posterior": posterior and [posterior.is_sample, *map(array_digest, _fields(posterior, tables).values())],
+        "price": case.price and _fields(case.price, "attribute base adds rises"),
+        **_fields(case, "confidence constants"),
+    }
+
+
+def array_digest(array: np.ndarray) -> str:
+    """Remembered for as long as the array lives, as the cases of a sweep share their draws. It must not change."""
+    if (key := id(array)) not in _DIGESTS:
+        digest = hashlib.sha256(f"{array.shape} {array.dtype.str}".encode())
+        digest.update(np.ascontiguousarray(array).data)
+        _DIGESTS[key] = digest.hexdigest()
+        weakref.finalize(array, _DIGESTS.pop, key, None)
+    return _DIGESTS[key]
 
 
 def _fields(record: object, names: str) -> dict[str, Any]:

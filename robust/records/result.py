@@ -6,7 +6,8 @@ from typing import Any, Literal, Self
 from robust.records.versions import stamped, upgraded
 
 Status = Literal["optimal", "time_limit", "interrupted", "infeasible", "heuristic"]
-Levels = dict[str, str]
+Levels = dict[str, str | None]
+"""A level for each attribute, or None where the attribute does not apply."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,28 @@ class Bounds:
 
 
 @dataclass(frozen=True)
+class Forecast:
+    """What a design should earn, in the objective's unit: `value`, and a 90% interval from `low` to `high`.
+
+    `chance_best` is the part of the `draws` in which no design does better, and `regret` the mean by which the best
+    one does. `optimism` has been taken off an optimised design's figures. `cut_short` counts the draws whose own best
+    design is not proven, and `resampled` says that the interval allows for respondents being a sample. `levels` gives,
+    for each attribute and level, the part of the draws whose best design has it.
+    """
+
+    value: float
+    low: float
+    high: float
+    chance_best: float
+    regret: float
+    optimism: float
+    draws: int
+    cut_short: int
+    resampled: bool
+    levels: dict[str, dict[str, float]]
+
+
+@dataclass(frozen=True)
 class Result:
     """The outcome of one solve; docs/results.md describes each field. Fields without a meaning are None or empty."""
 
@@ -99,6 +122,12 @@ class Result:
     cones_saved: int = 0
     nodes: int = 0
     history: list[Bounds] = field(default_factory=list)
+    nominal_objective: float | None = None
+    uncertainty: dict[str, Any] = field(default_factory=dict)
+    budget: float | None = None
+    forecast: Forecast | None = None
+    prices: list[float] = field(default_factory=list)
+    constants: dict[str, float] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that strict JSON can hold."""
@@ -110,7 +139,8 @@ class Result:
         fields = upgraded(stored, "This result")
         for key, part in (("top", RankedDesign), ("changes", Change), ("hits", TypeHit), ("history", Bounds)):
             fields[key] = [part(**entry) for entry in fields[key]]
-        fields["nominal"] = fields["nominal"] and NominalOptimum(**fields["nominal"])
+        for key, single in (("nominal", NominalOptimum), ("forecast", Forecast)):
+            fields[key] = fields.get(key) and single(**fields[key])
         return cls(**fields)
 
     def __str__(self) -> str:

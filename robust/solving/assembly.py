@@ -10,21 +10,31 @@ import numpy as np
 from master.contract import relative_gap
 from master.loop import Outcome
 from nominal.arrays import Design
+from robust.records.baseline import Baseline
 from robust.records.case import Case
 from robust.records.result import Bounds, Change, NominalOptimum, RankedDesign, Result, Status, TypeHit
+from robust.solving.falls import named_falls
+from robust.solving.forecast import forecast
 from separation.contract import WorstCase
 
 
-def assemble(case: Case, outcome: Outcome, nominal: Outcome, fallbacks: list[Design]) -> Result:
-    """`fallbacks` meet the rules, and stand in where an early stop found no design."""
-    ranking = _ranking(case, outcome, fallbacks)
+def assemble(case: Case, outcome: Outcome, baseline: Baseline, fallback: Design) -> Result:
+    """`fallback` meets the rules, and stands in where an early stop found no design."""
+    ranking, nominal = _ranking(case, outcome, [fallback]), baseline.outcome
     if case.task.uncertainty.is_certain:
         result = summarise(case, outcome, ranking, nominal)
     else:
         at_nominal = [case.task.worst_case(ranked.design) for ranked in nominal.progress.ranking[:1]]
         ceiling = nominal.progress.bound if case.task.uncertainty.is_one_sided else math.inf
         result = summarise(case, outcome, ranking, nominal, at_nominal, ceiling)
-    return replace(result, changes=_changes(case, ranking[0]), hits=_hits(case, ranking[0])) if ranking else result
+        if nominal.ending == "finished" and not at_nominal:  # draws can clear a floor that the table's values do not
+            result = replace(result, nominal=None, wcl=None, ri=None)
+    if not ranking:
+        return result
+    best = ranking[0]
+    if case.posterior and baseline.optima:
+        result = replace(result, forecast=forecast(case, case.posterior, baseline.optima, best.design, optimised=True))
+    return replace(result, changes=_changes(case, best), hits=_hits(case, best))
 
 
 def summarise(
@@ -46,7 +56,7 @@ def summarise(
     best = ranking[0]
     bound = max(bound, best.value)
     reference = _nominal_optimum(case, _status(nominal), at_nominal[0] if at_nominal else best)
-    products = case.names.products(best.design)
+    products = case.products(best.design)
     return Result(
         status=_status(outcome),
         seconds=outcome.seconds,
@@ -71,12 +81,17 @@ def summarise(
         top=[_ranked_design(case, worst) for worst in ranking],
         cuts=progress.cuts,
         patterns=progress.patterns,
-        cones_saved=progress.cuts * problem.market.types - progress.patterns,
+        cones_saved=0 if case.task.is_relaxed else progress.cuts * problem.market.types - progress.patterns,
         nodes=progress.nodes,
         history=[
             Bounds(step.seconds, step.objective, _finite(max(min(step.bound, ceiling), bound)))
             for step in outcome.history
         ],
+        nominal_objective=problem.value(best.design),
+        uncertainty=case.task.uncertainty.settings(),
+        budget=case.task.budgeted.budget if case.confidence else None,
+        prices=case.prices(best.design),
+        constants=case.constants,
     )
 
 
@@ -90,15 +105,15 @@ def assembly_seconds(case: Case, design: Design) -> float:
 
 def infeasible_result(case: Case, seconds: float) -> Result:
     """The result where no design exists, naming the demands that conflict."""
-    from nominal.feasibility import conflicting_rules, distinct_designs
+    from nominal.feasibility import any_line, conflicting_rules, distinct_designs
 
     problem = case.task.problem
-    if len(distinct_designs(problem.space, problem.products)) == problem.products:
+    if any_line(problem) is not None:
         conflict = [f"objective.min_share: no design within the rules reaches {problem.objective.min_share:g}"]
     else:
-        rules = conflicting_rules(problem.space, case.names.rule_of_row, problem.products)
+        rules = conflicting_rules(problem, case.names.rule_of_row)
         conflict = [case.names.rules[rule] for rule in rules]
-        if distinct_designs(problem.space, 1):
+        if all(distinct_designs(problem.space_of(place), 1) for place in range(problem.products)):
             conflict.append(f"products: there are fewer than {problem.products} distinct designs")
     return Result("infeasible", seconds, case.method.name, case.objective_kind, conflict=conflict)
 
@@ -122,25 +137,32 @@ def _ranking(case: Case, outcome: Outcome, fallbacks: list[Design]) -> list[Wors
 
 
 def _nominal_optimum(case: Case, status: Status, worst: WorstCase) -> NominalOptimum:
-    problem, products = case.task.problem, case.names.products(worst.design)
+    problem, products = case.task.problem, case.products(worst.design)
     share, value = problem.share(worst.design), problem.value(worst.design)
     return NominalOptimum(status, products[0], products, share, worst.share, value, worst.value)
 
 
 def _ranked_design(case: Case, worst: WorstCase) -> RankedDesign:
-    products = case.names.products(worst.design)
+    products = case.products(worst.design)
     return RankedDesign(products[0], products, worst.value, case.task.problem.share(worst.design), worst.share)
 
 
 def _changes(case: Case, best: WorstCase) -> list[Change]:
-    changes = []
-    for place, current in enumerate(best.design):
-        product, attribute = divmod(place, len(case.names.attributes))
-        for level, name in enumerate(case.names.levels[attribute]):
-            if level != current:
-                worst = case.task.worst_case((*best.design[:place], level, *best.design[place + 1 :]))
-                cost, allowed = best.value - worst.value, _is_allowed(case, worst)
-                changes.append(Change(product + 1, case.names.attributes[attribute], name, worst.value, cost, allowed))
+    """A change that makes another attribute apply is scored with that attribute's best level."""
+    changes, problem, names = [], case.task.problem, case.names
+    products = problem.split(best.design)
+    for number, product in enumerate(products):
+        before, after = sum(products[:number], ()), sum(products[number + 1 :], ())
+        for attribute, (current, levels) in enumerate(zip(product, names.levels, strict=False)):
+            for level, name in enumerate(levels):
+                if level != current and name is not None and levels[current] is not None:
+                    lines = (before + other + after for other in problem.space.with_level(product, attribute, level))
+                    allowed, value = max(
+                        (_is_allowed(case, worst), worst.value) for worst in map(case.task.worst_case, lines)
+                    )
+                    changes.append(
+                        Change(number + 1, names.attributes[attribute], name, value, best.value - value, allowed)
+                    )
     return changes
 
 
@@ -150,6 +172,7 @@ def _hits(case: Case, best: WorstCase) -> list[TypeHit]:
         return []
     scenario, weights = best.scenario, case.task.problem.market.weights
     shares = case.task.problem.type_shares(best.design)
+    named = named_falls(case, best, falls)
     touched = falls.any(axis=1) | (scenario.weights != weights)
     order = np.argsort(scenario.weights * scenario.shares - weights * shares, kind="stable")
     return [
@@ -159,9 +182,7 @@ def _hits(case: Case, best: WorstCase) -> list[TypeHit]:
             worst_weight=float(scenario.weights[k]),
             share=float(shares[k]),
             worst_case=float(scenario.shares[k]),
-            falls={
-                name: fall for name, fall in zip(case.names.attributes, falls[k, :-1].tolist(), strict=True) if fall
-            },
+            falls=named[k],
             intercept_fall=float(falls[k, -1]),
         )
         for k in order[touched[order]]

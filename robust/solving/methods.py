@@ -4,7 +4,7 @@ from functools import partial
 from importlib import import_module
 
 from master.contract import Master
-from master.search.master import SearchMaster, compile_kernels
+from master.default import build_search, compile_kernels
 from nominal.arrays import Design
 from nominal.conic.backends import load_backend
 from robust.records.case import Case
@@ -28,10 +28,13 @@ class ReportingFailure:
 def warm_up(case: Case) -> None:
     """Compile or load what the case needs, so that this does not count as solving time."""
     task = case.task
-    if case.method.name == "search":
+    design = (0,) * task.problem.space.attributes * task.problem.products
+    if case.posterior is not None:
+        case.posterior.outcomes(task.problem, design)
+    if case.method.name == "search" or case.posterior is not None:
         compile_kernels(task)
-    else:
-        task.worst_case((0,) * task.problem.space.attributes * task.problem.products)
+    if case.method.name != "search":
+        task.worst_case(design)
     if case.method.name in (*CONIC_METHODS, "gm") or uses_micp(case):
         import_module("nominal.conic.model")
         load_backend(case.method.backend)
@@ -40,7 +43,7 @@ def warm_up(case: Case) -> None:
 def build_master(case: Case) -> Master:
     task, method = case.task, case.method
     if method.name == "search":
-        return SearchMaster(task)
+        return build_search(task)
     if method.name not in CONIC_METHODS:
         return ReportingFailure(_heuristic(case))
     from master.conic import ConicMaster, formulate

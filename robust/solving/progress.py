@@ -30,7 +30,7 @@ class ProgressLine:
 
     def __init__(self, case: Case, interrupted: Callable[[], bool], visible: bool = True) -> None:
         self._is_robust = not case.task.uncertainty.is_certain
-        self._interrupted = interrupted
+        self.interrupted = interrupted
         self._visible = visible and sys.stderr is not None
         self._is_terminal = self._visible and sys.stderr.isatty()
         self._began: float | None = None
@@ -55,7 +55,7 @@ class ProgressLine:
         if self._is_robust:
             self._stage = "nominal" if case.task.uncertainty.is_certain else "robust"
         self._began = self._began or time.perf_counter()
-        return LocalRunner(self._watch, self._interrupted)(case, starts)
+        return LocalRunner(self._watch, self.interrupted)(case, starts)
 
     def _watch(self, progress: Progress) -> None:
         self._progress = progress
@@ -65,7 +65,7 @@ class ProgressLine:
         told: set[str] = set()
         while not self._done.wait(TICK_SECONDS):
             now = time.perf_counter()
-            if self._interrupted():
+            if self.interrupted():
                 self._tell_once("Stopping with the best design so far. Press Ctrl-C again to abort.", told)
             if self._began is None:
                 if now - opened > QUIET_START_SECONDS:

@@ -5,7 +5,9 @@ import numpy as np
 from nominal.arrays import Design, Floats
 from robust.records.case import Case
 from robust.records.evaluation import Option, Role, Score, WorstType
-from separation.contract import WorstCase
+from robust.solving.falls import named_falls
+from robust.solving.support import refusing
+from separation.contract import WorstCase, exposure
 
 Offer = tuple[str, Role, Floats]
 
@@ -20,37 +22,41 @@ def options(offers: list[Offer], weights: Floats) -> list[Option]:
 
 
 def score(case: Case, name: str, design: Design, offers: list[Offer], outside: Floats) -> Score:
-    problem, uncertainty = case.task.problem, case.task.uncertainty
-    products, utilities = case.names.products(design), problem.utilities(design).T + outside
+    """`outside` is the utility of all that is on offer, which the case's own utilities are net of."""
+    problem = case.task.problem
+    products, utilities = case.products(design), problem.utilities(design).T + outside
     labels = [name] if len(products) == 1 else [f"{name}, product {place + 1}" for place in range(len(products))]
     new: list[Offer] = [(label, "new", row) for label, row in zip(labels, utilities, strict=True)]
-    worst = case.task.worst_case(design) if uncertainty.is_certain or len(products) == 1 else None
-    violations = _violations(case, design, problem.share(design) if worst is None else worst.share)
+    with refusing("uncertainty"):
+        worst = case.task.worst_case(design)
+    violations = _violations(case, design, worst.share)
     return Score(
         name=name,
         design=products[0],
         designs=products,
         share=problem.share(design),
-        worst_case=None if worst is None else worst.share,
-        objective=None if worst is None else worst.value,
+        worst_case=worst.share,
+        objective=worst.value,
         nominal_objective=problem.value(design),
-        total=None if worst is None or case.market_size is None else case.market_size * worst.value,
+        total=None if case.market_size is None else case.market_size * worst.value,
         margins=[] if case.objective_kind == "share" else problem.margins(design).tolist(),
         allowed=not violations,
         violations=violations,
         type_shares=problem.type_shares(design).tolist(),
         options=options([*new, *offers], problem.market.weights),
-        worst_types=[] if worst is None or uncertainty.is_certain else _worst_types(case, worst, utilities[0]),
+        worst_types=_worst_types(case, worst, utilities),
+        prices=case.prices(design),
     )
 
 
 def _violations(case: Case, design: Design, share: float) -> list[str]:
     problem, products = case.task.problem, case.task.problem.split(design)
+    alone = [problem.with_rules(case.names.rule_of_row == place) for place in range(len(case.names.rules))]
     violations = [
-        rule + (f" (product {number})" if len(products) > 1 else "")
-        for number, product in enumerate(products, start=1)
-        for place, rule in enumerate(case.names.rules)
-        if not problem.space.with_rules(case.names.rule_of_row == place).allows(product)
+        rule + (f" (product {place + 1})" if len(products) > 1 else "")
+        for place, product in enumerate(products)
+        for rule, bound in zip(case.names.rules, alone, strict=True)
+        if not bound.space_of(place).allows(product)
     ]
     if len(set(products)) < len(products):
         violations.append("products: the line holds the same product twice")
@@ -60,17 +66,10 @@ def _violations(case: Case, design: Design, share: float) -> list[str]:
 
 
 def _worst_types(case: Case, worst: WorstCase, utilities: Floats) -> list[WorstType]:
+    """The utility of a line is that of its products together: the logarithm of their summed odds."""
     scenario = worst.scenario
-    if (falls := case.task.uncertainty.falls(scenario)) is None:
+    if case.task.uncertainty.is_certain or (falls := case.task.uncertainty.falls(scenario)) is None:
         return []
-    columns = (scenario.weights, utilities - falls.sum(axis=1), scenario.shares, falls)
-    return [
-        WorstType(
-            weight,
-            utility,
-            share,
-            {name: fall for name, fall in zip(case.names.attributes, row, strict=False) if fall},
-            row[-1],
-        )
-        for weight, utility, share, row in zip(*(column.tolist() for column in columns), strict=True)
-    ]
+    fallen = np.logaddexp.reduce(utilities - exposure(case.task.problem, worst.design)[1] @ falls.T, axis=0)
+    columns = (scenario.weights.tolist(), fallen.tolist(), scenario.shares.tolist(), named_falls(case, worst, falls))
+    return [WorstType(*row) for row in zip(*columns, falls[:, -1].tolist(), strict=True)]

@@ -1,27 +1,37 @@
-"""Solving one case: the nominal problem first, then the robust one."""
+"""Solving one case: the nominal problem first, then each posterior draw, then the robust problem."""
 
 import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from master import loop
 from master.contract import Progress
 from master.loop import Outcome
 from nominal.arrays import Design
+from nominal.problem import Problem
+from robust.records.baseline import Baseline
 from robust.records.case import Case
 from robust.records.result import Result
 from robust.solving.assembly import assemble, assembly_seconds, infeasible_result
+from robust.solving.confidence import with_budget
+from robust.solving.forecast import solve_draws
 from robust.solving.methods import build_master, build_separator, warm_up
 
 NOMINAL_PART = 0.4
 """The most of a robust solve's time limit that goes to the nominal problem."""
+DRAWS_PART = 0.4
+"""The most of the time left that goes to the draws' own solves."""
 
 _ASSEMBLY_PART = 0.25  # the most of a time limit that is kept back for writing the result
 
 
 class Runner(Protocol):
+    @property
+    def interrupted(self) -> Callable[[], bool]:
+        """Tells whether the user wants the solve to stop."""
+
     def __call__(self, case: Case, starts: Sequence[Design], /) -> Outcome:
         """Run the cutting-plane loop on the case, somewhere."""
 
@@ -36,38 +46,64 @@ class LocalRunner:
         return loop.run(master, separator, case.method.time_limit, starts, self.watch, self.interrupted)
 
 
-def solve_case(case: Case, run: Runner, nominal: Outcome | None = None) -> Result:
-    """`nominal` is the outcome of `case.without_uncertainty()`, where a sweep has it already."""
+class Solved(NamedTuple):
+    """`baseline` is None where the rules leave no design."""
+
+    result: Result
+    baseline: Baseline | None
+
+
+def solve_case(case: Case, run: Runner, baseline: Baseline | None = None) -> Solved:
+    """`baseline` is that of `case.without_uncertainty()`, where a sweep has it already."""
     warm_up(case)
     began = time.perf_counter()
-    starts = _designs_within_rules(case)
-    if starts is None:
-        return infeasible_result(case, time.perf_counter() - began)
+    if (fallback := design_within_rules(case.task.problem)) is None:
+        return Solved(infeasible_result(case, time.perf_counter() - began), None)
     deadline = began + case.method.time_limit
     if math.isfinite(deadline):
-        deadline -= min(assembly_seconds(case, starts[0]), _ASSEMBLY_PART * case.method.time_limit)
+        deadline -= min(assembly_seconds(case, fallback), _ASSEMBLY_PART * case.method.time_limit)
 
-    def with_time(part: Case, fraction: float = 1.0) -> Case:
-        left = max(deadline - time.perf_counter(), 0.0)
-        return replace(part, method=replace(part.method, time_limit=left * fraction))
+    def time_left(fraction: float = 1.0) -> float:
+        return max(deadline - time.perf_counter(), 0.0) * fraction
 
-    if case.task.uncertainty.is_certain:
-        if nominal is None or case.task.top > 1:
-            nominal = run(with_time(replace(case.without_uncertainty(), task=case.task)), [])
-        outcome = nominal
-    else:
-        nominal = nominal or run(with_time(case.without_uncertainty(), NOMINAL_PART), [])
-        outcome = run(with_time(case), [ranked.design for ranked in nominal.progress.ranking])
-    result = assemble(case, outcome, nominal, fallbacks=starts)
-    return replace(result, seconds=max(time.perf_counter() - began, outcome.seconds))
+    def solved(part: Case, fraction: float = 1.0, starts: Sequence[Design] = ()) -> Outcome:
+        return run(replace(part, method=replace(part.method, time_limit=time_left(fraction))), starts)
+
+    is_certain = case.task.uncertainty.is_certain
+    as_certain = replace(case.without_uncertainty(), task=case.task)
+    if baseline is None:
+        alone = 1.0 if case.posterior is None else 1 - DRAWS_PART
+        baseline = Baseline(
+            solved(as_certain, alone) if is_certain else solved(case.without_uncertainty(), NOMINAL_PART)
+        )
+        if case.posterior is not None:
+            starts, seconds = _designs(baseline.outcome), time_left(1.0 if is_certain else DRAWS_PART)
+            baseline = baseline._replace(optima=solve_draws(case, case.posterior, starts, seconds, run.interrupted))
+    elif is_certain and case.task.top > 1:
+        baseline = baseline._replace(outcome=solved(as_certain))
+    case = with_budget(case, baseline)
+    outcome = baseline.outcome if is_certain else solved(case, starts=_designs(baseline.outcome))
+    result = assemble(case, outcome, baseline, fallback)
+    if run.interrupted() and baseline.optima and baseline.optima.cut_short:
+        result = replace(result, status="interrupted")
+    return Solved(replace(result, seconds=max(time.perf_counter() - began, outcome.seconds)), baseline)
 
 
-def _designs_within_rules(case: Case) -> list[Design] | None:
+def design_within_rules(problem: Problem) -> Design | None:
     """A design to fall back on at an early stop, or None if the rules leave none."""
-    problem = case.task.problem
     if len(problem.space.rule_limits) == 0 and problem.products == 1:
-        return [(0,) * problem.space.attributes]
-    from nominal.feasibility import distinct_designs
+        return (0,) * problem.space.attributes
+    from nominal.feasibility import any_line
 
-    products = distinct_designs(problem.space, problem.products)
-    return [problem.canonical(sum(products, ()))] if len(products) == problem.products else None
+    return any_line(problem)
+
+
+def _designs(outcome: Outcome) -> list[Design]:
+    return [ranked.design for ranked in outcome.progress.ranking[:1]]
+
+
+def settled(case: Case) -> Case:
+    """The case with the budget that its confidence comes to, which takes a solve without uncertainty."""
+    if case.confidence is None or (baseline := solve_case(case.without_uncertainty(), LocalRunner()).baseline) is None:
+        return case
+    return with_budget(case, baseline)

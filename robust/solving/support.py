@@ -37,13 +37,26 @@ FEATURES: dict[Restriction, Callable[[Task], bool]] = {
         lambda task: task.problem.products > 1,
     Restriction("runners-up", _EXACT, "a heuristic cannot prove an order"):
         lambda task: task.top > 1,
+    Restriction("a robust line", ("search", "local-search"), "its worst case is that of the firm's only product"):
+        lambda task: _is_line(task) and not task.uncertainty.is_certain,
+    Restriction("rules for some products", ("search",), "it treats the products of a line alike"):
+        lambda task: task.problem.product_rules is not None,
+    Restriction("a summed price", ("search",), "it needs utilities that add up over the levels"):
+        lambda task: task.problem.space.curve is not None,
 }  # fmt: skip
 """What a task may use besides its uncertainty set, which states its own restrictions."""
+
+
+def _is_line(task: Task) -> bool:
+    return task.problem.products > 1 or task.problem.objective.has_existing
 
 
 def check_support(case: Case) -> None:
     """Raise InputError if the method cannot take the case. It does no solving, so a sweep can ask it of every case."""
     check_method(case.method.name, case.task, "solver.method")
+    if case.confidence is None:
+        with refusing("uncertainty"):
+            case.task.uncertainty.check(case.task.problem)
     if uses_micp(case):
         check_micp(case.task, "solver.separation")
     if case.method.name == "dp":
@@ -89,6 +102,8 @@ def refusing(place: str) -> Iterator[None]:
 
 
 def check_micp(task: Task, place: str) -> None:
+    if _is_line(task) or task.problem.space.curve is not None:
+        raise InputError(f"{place}: the MICP takes neither a line nor a summed price. Use separation dp.")
     if not task.budgeted.shared:
         raise InputError(
             f"{place}: the MICP finds worst cases in the joint set. In the product set each type simply loses its "

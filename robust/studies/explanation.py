@@ -1,7 +1,6 @@
 """What `robust check` prints: how a study was understood."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 import numpy as np
 
@@ -10,12 +9,13 @@ from robust.partworths.customers import Customers
 from robust.reading.numbers import number_text
 from robust.records.case import Case
 from robust.studies.grid import grid_points, grid_size
+from robust.studies.keys import plain
+from robust.studies.markets import customers_of, offers_of, profiles_of
 from robust.studies.model import Study
-from robust.studies.prepare import customers_of, offer_utilities, prepare, reading_notes
+from robust.studies.prepare import prepare, reading_notes
+from robust.studies.profiles import Profiles
 from robust.studies.rules import as_typed
 from robust.studies.storage import storable
-
-MOST_CASES_CHECKED = 10_000
 
 _WITHOUT_ROLE = {"id": "rows are numbered", "weight": "all types weigh the same"}
 
@@ -25,11 +25,15 @@ def explain(study: Study) -> Iterator[str]:
     customers = customers_of(study)
     yield from _section("Customers", _customers(study, customers))
     yield from _section("Attributes", [_attribute(coding, customers) for coding in customers.codings])
-    yield from _section("Notes", reading_notes(study))
+    yield from _section("Notes on the table", list(customers.notes))
+    yield from _section("Tied attributes", _structure(profiles_of(study)))
     case = prepare(study)
+    yield from _section("Notes", [note for note in reading_notes(study) if note not in customers.notes])
     yield from _section("On the market, with each one's share before the new product", _offers(study, customers))
     yield from _section("Rules", list(case.names.rules))
-    yield from _section("Problem", [_objective(case), *case.task.uncertainty.explanation(), _solver(study)])
+    yield from _section(
+        "Problem", [_objective(case), *case.task.uncertainty.explanation(), *_draws(case), _solver(study)]
+    )
     yield from _section("Sweep", [f"{key}: {as_typed(storable(values))[:200]}" for key, values in study.sweep.items()])
 
 
@@ -37,11 +41,9 @@ def verdict(study: Study) -> str:
     """Check the cases of the sweep too, and say what was checked."""
     if not study.sweep:
         return "The study is valid."
-    for point in islice(grid_points(study), MOST_CASES_CHECKED):
+    for point in grid_points(study):
         point.prepare()
-    size = grid_size(study)
-    cases = f"all {size:,}" if size <= MOST_CASES_CHECKED else f"the first {MOST_CASES_CHECKED:,} of the {size:,}"
-    return f"The study is valid, and so are {cases} cases of its sweep."
+    return f"The study is valid, and so are all {grid_size(study):,} cases of its sweep."
 
 
 def _section(title: str, lines: list[str]) -> list[str]:
@@ -80,18 +82,52 @@ def _attribute(coding: Coding, customers: Customers) -> str:
     return f"{coding.name}: {' | '.join(coding.levels)}" + (f"  ({'; '.join(remarks)})" if remarks else "")
 
 
-def _offers(study: Study, customers: Customers) -> list[str]:
-    names = [offer.name or f"Competitor {place}" for place, offer in enumerate(study.market.competitors, start=1)]
-    names += [
-        f"{offer.name or f'Product {place}'} (ours)" for place, offer in enumerate(study.market.existing, start=1)
+def _structure(profiles: Profiles) -> list[str]:
+    codings, names = profiles.codings, [coding.name for coding in profiles.table_codings]
+    lines = [
+        f"{codings[attribute].name} applies only if "
+        + " and ".join(
+            f"{codings[other].name} is {' or '.join(codings[other].levels[level] for level in among)}"
+            for other, among in requires.items()
+        )
+        for attribute, requires in profiles.conditions
     ]
-    utilities = [*offer_utilities(study, customers, "competitors"), *offer_utilities(study, customers, "existing")]
-    none = customers.role("none")
-    if none is not None or not study.market.competitors:
-        names.append("An outside option of utility 0" if none is None else "Buying nothing")
-        utilities.append(np.zeros(len(customers.rows)) if none is None else none)
-    shares = np.exp(np.array(utilities) - np.logaddexp.reduce(utilities, axis=0)) @ customers.weights
-    return [f"{share:6.1%}  {name}" for name, share in zip(names, shares, strict=True)]
+    for pair in profiles.customers.layout.interactions:
+        lines.append(f"{names[pair.first]} x {names[pair.second]}: an interaction, from {len(pair.columns)} columns")
+    if pricing := profiles.pricing:
+        total = f"{pricing.stated.base:g} + {as_typed(plain(pricing.stated.adds))}"
+        kind = (
+            f"summed: {total}, with its utility interpolated"
+            if pricing.is_summed
+            else f"conditional: ({total}) × (1 + level)"
+        )
+        lines.append(f"{pricing.coding.name} is {kind}")
+    return lines
+
+
+def _draws(case: Case) -> list[str]:
+    if (posterior := case.posterior) is None:
+        return []
+    kind = "a sample of respondents, whom each draw weighs afresh" if posterior.is_sample else "segments"
+    lines = [f"{posterior.draws:,} posterior draws give a forecast; the types are taken for {kind}"]
+    if case.confidence:
+        lines.append(
+            f"The budget will be the smallest that matches the forecast at a confidence of {case.confidence:g}"
+        )
+    return lines
+
+
+def _offers(study: Study, customers: Customers) -> list[str]:
+    offers = offers_of(study)
+    utilities = offers.utilities(customers.values)
+    shares = np.exp(utilities - np.logaddexp.reduce(utilities, axis=0)) @ customers.weights
+    none = "Buying nothing" if "none" in customers.layout.roles else "An outside option of utility 0"
+    return [
+        f"{share:6.1%}  {none if offer.role == 'none' else offer.name}"
+        + (" (ours)" if offer.role == "existing" else "")
+        + ("" if offer.constant is None else f", calibrated with a constant of {offer.constant:+.3f}")
+        for offer, share in zip(offers.entries, shares, strict=True)
+    ]
 
 
 def _objective(case: Case) -> str:

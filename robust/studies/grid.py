@@ -8,10 +8,13 @@ from typing import Any, NamedTuple
 
 from robust.errors import InputError
 from robust.reading.documents import inline_text
+from robust.reading.origin import BadKeyError
 from robust.records.case import Case
 from robust.studies.model import Study
 from robust.studies.prepare import prepare
 from robust.studies.storage import storable
+
+MOST_CASES = 20_000
 
 
 class Point(NamedTuple):
@@ -35,6 +38,10 @@ def grid_size(study: Study) -> int:
 
 def grid_points(study: Study) -> Iterator[Point]:
     """The cases, one at a time. A study without a sweep has one."""
+    if (size := grid_size(study)) > MOST_CASES:
+        with study.origin.named():
+            problem = f"{size:,} cases are more than the {MOST_CASES:,} a sweep may have. Try fewer values."
+            raise BadKeyError(("sweep",), problem)
     as_given = product(*study.sweep.values())
     as_data = product(*map(storable, study.sweep.values()))
     for combination, stored in zip(as_given, as_data, strict=True):

@@ -14,8 +14,9 @@ from robust.reading.origin import BadKeyError, dotted
 
 # A swept key takes the place of these keys beside it, which say the same thing another way.
 _ALTERNATIVES: dict[Location, tuple[str, ...]] = {
-    ("uncertainty", "budget"): ("budget_per_type",),
-    ("uncertainty", "budget_per_type"): ("budget",),
+    ("uncertainty", "budget"): ("budget_per_type", "confidence"),
+    ("uncertainty", "budget_per_type"): ("budget", "confidence"),
+    ("uncertainty", "confidence"): ("budget", "budget_per_type"),
     ("uncertainty", "relative"): ("deviations", "multiplier", "sheet"),
     ("uncertainty", "deviations"): ("relative",),
 }
@@ -43,7 +44,7 @@ def target_of(root: type[Section], key: str) -> Target:
             annotation = get_args(inner)[0]
         elif get_origin(inner) is dict:
             annotation = get_args(inner)[1]
-        elif {"margins", "linear"} & set(location[-2:-1]):
+        elif {"margins", "linear", "adds"} & set(location[-2:-1]):
             annotation, part, parts = Number, ".".join([part, *parts]), []  # a level's name may hold dots
         else:
             cure = "Count its entries from 0, as in rules[0]." if get_origin(inner) is list else "Sweep it as a whole."

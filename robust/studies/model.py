@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Self, TypeAlias
 
 from numpy.typing import ArrayLike
-from pydantic import Field, PrivateAttr, ValidationError
+from pydantic import Field, PrivateAttr, ValidationError, model_validator
 
 from robust.errors import InputError
 from robust.reading.documents import read_document
@@ -51,6 +51,23 @@ class Study(Section):
         except ValidationError as error:
             raise first_fault(error) from None
 
+    @model_validator(mode="after")
+    def _sections_agree(self) -> Self:
+        objective, uncertainty = self.objective, self.uncertainty or Uncertainty()
+        if objective.kind != "share" and not objective.has_margins and self.market.price is None:
+            problem = f"{objective.kind} needs the earnings on each unit sold. Give base_margin, margins or both."
+            raise BadKeyError(("objective",), problem)
+        for key, is_used in (("set", uncertainty.set == "draws"), ("confidence", uncertainty.confidence is not None)):
+            if is_used and self.market.draws is None:
+                raise BadKeyError(("uncertainty", key), "this needs posterior draws. Name them under market.draws.")
+        for place, rule in enumerate(self.rules):
+            if (last := max(rule.products or [1])) > self.products:
+                problem = (
+                    f"there is no product {last}, as products is {self.products}. Count from 1, or raise products."
+                )
+                raise BadKeyError(("rules", place, "products"), problem)
+        return self
+
     @classmethod
     def _standardised(cls, given: dict[Any, Any]) -> dict[Any, Any]:
         """`attributes` may stand beside `market` as well as in it."""
@@ -63,6 +80,10 @@ class Study(Section):
     @property
     def origin(self) -> Origin:
         return self._origin
+
+    @property
+    def sweeps_sets(self) -> bool:
+        return "uncertainty.set" in self.sweep
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> Self:
@@ -117,7 +138,10 @@ class Study(Section):
             targets = [(target_of(Study, key).location, value) for key, value in values.items()]
             for location, value in sorted(targets, key=lambda target: len(target[0])):
                 content = with_value(content, location, value)
-        return self._located(content, self._origin)
+        study = self._located(content, self._origin)
+        if study.uncertainty and self.sweeps_sets and (foreign := study.uncertainty.foreign_keys()):
+            return study.with_values(dict.fromkeys(f"uncertainty.{key}" for key in foreign))
+        return study
 
     @classmethod
     def _around(cls, market: dict[str, Any], sections: dict[str, Any]) -> Self:

@@ -1,140 +1,66 @@
 """From a study to a case: reading its tables and turning its names into arrays."""
 
+import logging
 import math
-from collections.abc import Mapping
-
-import numpy as np
 
 from master.contract import Task
-from nominal.arrays import Floats
-from nominal.market import Market, synthetic_market
+from nominal.market import Market
 from nominal.problem import Objective, Problem
 from robust.errors import InputError
-from robust.partworths.coding import attribute_place
-from robust.partworths.customers import Customers, open_table, read_customers, simulated_customers
-from robust.reading.documents import Location
 from robust.reading.origin import BadKeyError
 from robust.records.case import Case, Method, Names
 from robust.solving.support import check_support
-from robust.studies import sections
+from robust.studies.margins import read_margins
+from robust.studies.markets import competition, customers_of, draws_of, offers_of, posterior_of, profiles_of
 from robust.studies.model import Study
-from robust.studies.rules import amounts_per_level, design_space, rule_label
-from robust.studies.uncertainty import deviations_table, uncertainty_set
+from robust.studies.rules import read_rules
+from robust.studies.uncertainty import Ingredients, deviations_table, uncertainty_set
+
+__all__ = ["customers_of", "log_notes", "prepare", "reading_notes"]
 
 
 def prepare(study: Study) -> Case:
     """The study's base case, with all of its input checked."""
     with study.origin.named():
-        customers = customers_of(study)
-        rivals = offer_utilities(study, customers, "competitors")
-        existing = offer_utilities(study, customers, "existing")
-        outside = np.logaddexp.reduce([_outside_utility(customers, rivals), *existing], axis=0)
-        intercept = customers.role("intercept")
-        intercepts = (0.0 if intercept is None else intercept) - outside
-        market = Market(np.array(customers.partworths, order="C"), intercepts, customers.weights.copy())
-        space, rule_of_row = design_space(study.rules, customers)
-        objective = _objective(study, customers, np.exp(existing - outside))
-        solver = study.solver
-        problem = Problem(market, space, objective, study.products)
+        profiles, offers, draws, solver = profiles_of(study), offers_of(study), draws_of(study), study.solver
+        customers = profiles.customers
+        rules = read_rules(study.rules, profiles, study.products)
+        margins = read_margins(study, profiles, offers)
+        intercepts, shares, values = competition(customers.values, customers, offers, margins.existing)
+        market = Market(profiles.partworths, intercepts, customers.weights.copy())
+        objective = Objective(margins.base, margins.levels, shares, values, study.objective.min_share)
+        problem = Problem(market, rules.space, objective, study.products, rules.product_rules)
+        posterior = posterior_of(draws, profiles, offers, margins.existing) if draws else None
+        uncertainty = uncertainty_set(Ingredients(study, profiles, problem, posterior))
+        time_limit = math.inf if solver.time_limit is None else solver.time_limit
+        attributes = tuple(coding.name for coding in profiles.codings)
         case = Case(
-            Task(problem, uncertainty_set(study, customers, market), solver.gap, solver.top, solver.threads),
-            Method(
-                solver.method,
-                solver.backend,
-                solver.separation,
-                solver.epsilon,
-                math.inf if solver.time_limit is None else solver.time_limit,
-            ),
-            Names(
-                tuple(coding.name for coding in customers.codings),
-                tuple(coding.levels for coding in customers.codings),
-                customers.ids,
-                tuple(rule_label(place, rule) for place, rule in enumerate(study.rules)),
-                rule_of_row,
-            ),
-            study.objective.kind,
-            study.objective.market_size,
+            task=Task(problem, uncertainty, solver.gap, solver.top, solver.threads),
+            method=Method(solver.method, solver.backend, solver.separation, solver.epsilon, time_limit),
+            names=Names(attributes, tuple(profiles.levels), customers.ids, rules.labels, rules.rule_of_row),
+            objective_kind=study.objective.kind,
+            market_size=study.objective.market_size,
+            posterior=posterior,
+            confidence=study.uncertainty.confidence if study.uncertainty else None,
+            price=profiles.price,
+            constants=offers.constants,
         )
-        _refuse_unsupported(study, case)
+        try:
+            check_support(case)
+        except InputError as error:
+            raise BadKeyError((), str(error)) from None
     return case
 
 
-def customers_of(study: Study) -> Customers:
-    market = study.market
-    if (given := market.synthetic) is not None:
-        return simulated_customers(synthetic_market(given.n, given.types, given.scale, given.seed))
-    with study.origin.named():
-        return read_customers(open_table(market.partworths, study.origin, market.sheet, market.encoding), market)
-
-
 def reading_notes(study: Study) -> list[str]:
-    """What the user should hear of how the tables were read, such as the columns that were left out."""
-    deviations = deviations_table(study)
-    return [*customers_of(study).notes, *(deviations.notes if deviations else ())]
+    """What the user should hear of how the study was read, such as the columns that were left out."""
+    sources = (customers_of(study), deviations_table(study), draws_of(study), offers_of(study))
+    notes = [note for source in sources if source is not None for note in source.notes]
+    if study.market.price and study.objective.kind == "revenue" and study.objective.has_margins:
+        notes.append("objective: under market.price, revenue is the price alone. The margins count for profit only.")
+    return notes
 
 
-def offer_utilities(study: Study, customers: Customers, key: str) -> Floats:
-    """The utilities of the `competitors` or the `existing` products: a row per product and a column per type."""
-    offers = enumerate(getattr(study.market, key))
-    utilities = [customers.utility(offer.levels, ("market", key, place, "levels")) for place, offer in offers]
-    return np.reshape(utilities, (len(utilities), len(customers.weights)))
-
-
-def _outside_utility(customers: Customers, rivals: Floats) -> Floats:
-    none = customers.role("none")
-    options = [*rivals] if none is None else [*rivals, none]
-    if options:
-        return np.logaddexp.reduce(options, axis=0)
-    if customers.role("intercept") is None:
-        raise BadKeyError(
-            ("market", "competitors"),
-            "the product has nothing to compete with, so it has no share. "
-            "Name at least one competitor, or give the partworth table a column none or intercept.",
-        )
-    return np.zeros(len(customers.weights))
-
-
-def _objective(study: Study, customers: Customers, existing_choices: Floats) -> Objective:
-    """`existing_choices` holds each type's probability of buying each existing product, if no new one is bought."""
-    stated, shares = study.objective, existing_choices.sum(axis=0)
-    margins = amounts_per_level(stated.margins, customers, ("objective", "margins"))
-    if stated.kind == "share":
-        return Objective(1.0, np.zeros_like(margins), shares, shares.copy(), stated.min_share)
-    earned = [
-        _existing_margin(product, stated, customers, ("market", "existing", place))
-        for place, product in enumerate(study.market.existing)
-    ]
-    return Objective(stated.base_margin or 0.0, margins, shares, np.array(earned) @ existing_choices, stated.min_share)
-
-
-def _existing_margin(
-    product: sections.ExistingProduct, objective: sections.Objective, customers: Customers, location: Location
-) -> float:
-    if product.margin is not None:
-        return product.margin
-    codings, margin = customers.codings, objective.base_margin or 0.0
-    levels = {attribute_place(codings, name, location): level for name, level in product.levels.items()}
-    for name, amounts in objective.margins.items():
-        attribute = attribute_place(codings, name, location)
-        coding, level = codings[attribute], levels[attribute]
-        if not isinstance(amounts, Mapping):
-            margin += amounts * coding.number(level, location)
-        elif (place := coding.find(level)) is not None:
-            margin += sum(amount for other, amount in amounts.items() if coding.find(other) == place)
-        else:
-            raise BadKeyError(location, f"objective.margins does not cover {name} {level}. Give this product a margin.")
-    return margin
-
-
-def _refuse_unsupported(study: Study, case: Case) -> None:
-    if not case.task.uncertainty.is_certain and (study.products > 1 or study.market.existing):
-        line = f"products: {study.products}" if study.products > 1 else "market.existing"
-        raise BadKeyError(
-            ("uncertainty",),
-            f"robust product lines are not supported, and {line} makes this a line. Remove uncertainty to design the "
-            "nominal line, or design one robust product with the firm's others listed as competitors.",
-        )
-    try:
-        check_support(case)
-    except InputError as error:
-        raise BadKeyError((), str(error)) from None
+def log_notes(study: Study) -> None:
+    for note in reading_notes(study):
+        logging.getLogger("robust").warning("Note: %s", note)

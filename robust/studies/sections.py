@@ -1,8 +1,9 @@
 """The sections of a study, and what can be checked of them without reading a table. docs/study.md lists every key."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+import numpy as np
+from pydantic import Field, PlainValidator, model_validator
 
 from robust.partworths.options import TableOptions
 from robust.reading.fields import (
@@ -20,13 +21,16 @@ from robust.reading.fields import (
     TableSource,
     Text,
     Whole,
+    as_table,
     one_of,
 )
 from robust.reading.origin import BadKeyError
+from robust.records.draws import Draws
 
 MOST_SYNTHETIC_PARTWORTHS = 10_000_000
+MOST_SYNTHETIC_TYPES = 1_000_000
 
-SetKind = Literal["product", "joint"]
+SetKind = Literal["product", "joint", "draws"]
 ObjectiveKind = Literal["share", "profit", "revenue"]
 MethodName = Literal["search", "P", "RA", "P-RPT", "SOC", "greedy", "local-search", "kkdp", "gm", "dp"]
 Backend = Literal["highs", "mosek"]
@@ -34,8 +38,11 @@ Separation = Literal["dp", "micp"]
 
 
 class Competitor(Section):
+    """A product on the market. With a `share`, its utility is calibrated so that today's market gives it that."""
+
     name: Text | None = None
     levels: Levels
+    share: Annotated[Positive, Field(le=1)] | None = None
 
 
 class ExistingProduct(Competitor):
@@ -52,15 +59,30 @@ class Synthetic(Section):
 
     @model_validator(mode="after")
     def _fits_in_memory(self) -> Self:
-        if self.n * self.types > MOST_SYNTHETIC_PARTWORTHS or self.n > 10_000:
+        if self.n * self.types > MOST_SYNTHETIC_PARTWORTHS or self.n > 10_000 or self.types > MOST_SYNTHETIC_TYPES:
             raise ValueError(
-                f"the limits are 10,000 for n and {MOST_SYNTHETIC_PARTWORTHS:,} for n × types. Lower them."
+                f"the limits are 10,000 for n, {MOST_SYNTHETIC_TYPES:,} for types and "
+                f"{MOST_SYNTHETIC_PARTWORTHS:,} for n × types. Lower them."
             )
         return self
 
 
+class Price(Section):
+    """The price follows the features. The levels of `attribute` are percentages of it, or amounts to interpolate."""
+
+    attribute: Text
+    base: Number = 0.0
+    adds: Amounts = Field(default_factory=dict)
+
+
+def _as_draws(given: Any) -> Any:
+    return given if isinstance(given, Draws | np.ndarray) or hasattr(given, "posterior") else as_table(given)
+
+
 class Market(TableOptions):
     partworths: TableSource = None
+    draws: Annotated[Any, PlainValidator(_as_draws)] = None
+    price: Price | None = None
     sheet: Text | None = None
     encoding: Text | None = None
     synthetic: Synthetic | None = None
@@ -72,8 +94,10 @@ class Market(TableOptions):
         if self.synthetic is None and self.partworths is None:
             raise ValueError("there are no customers. Give partworths: FILE, or synthetic: {n: 30, types: 10}.")
         if self.synthetic is not None:
-            for key in self.model_dump(exclude={"synthetic", "existing"}, exclude_defaults=True):
+            for key in self.model_dump(exclude={"synthetic", "existing", "draws"}, exclude_defaults=True):
                 raise BadKeyError((key,), "a synthetic market is complete in itself. Remove this key or synthetic.")
+            if self.draws is not None:
+                raise BadKeyError(("draws",), "a synthetic market has no draws. Remove this key or synthetic.")
         return self
 
 
@@ -86,6 +110,7 @@ class Rule(Section):
     linear: Amounts | None = None
     at_most: Number | None = None
     at_least: Number | None = None
+    products: Annotated[list[Count], Field(min_length=1), Listed] | None = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -100,6 +125,12 @@ class Rule(Section):
         return self
 
 
+_BUDGET_SETS = ("product", "joint")
+_BUDGET_KEYS = ("budget", "budget_per_type", "confidence", "relative", "deviations", "sheet", "multiplier")
+SET_KEYS = {**dict.fromkeys(_BUDGET_SETS, (*_BUDGET_KEYS, "weight_shift")), "draws": ("tail",)}
+"""The keys that each set takes."""
+
+
 class Uncertainty(Section):
     set: Annotated[SetKind, one_of(SetKind)] | None = None
     budget: NotNegative | None = None
@@ -109,15 +140,28 @@ class Uncertainty(Section):
     sheet: Text | None = None
     multiplier: NotNegative | None = None
     weight_shift: Fraction = 0.0
+    confidence: Annotated[Number, Field(ge=0.5, lt=1)] | None = None
+    tail: Annotated[Positive, Field(le=1)] | None = None
+
+    def foreign_keys(self) -> list[str]:
+        """The keys given that belong to another set. A sweep over sets may hold them, and its cases drop them."""
+        given = [key for key, field in type(self).model_fields.items() if getattr(self, key) is not field.default]
+        taken = SET_KEYS[self.set] if self.set else ("weight_shift",)
+        return [key for key in given if key not in ("set", *taken) and getattr(self, key)]
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if self.set is None:
             if self.model_fields_set - {"weight_shift"}:
-                raise BadKeyError(("set",), "this key is missing. Add set: product or set: joint.")
+                raise BadKeyError(("set",), "this key is missing. Add set: draws, set: product or set: joint.")
             return self
-        if (self.budget is None) == (self.budget_per_type is None):
-            raise ValueError("give exactly one of budget and budget_per_type: how many partworths may fall.")
+        if self.set not in _BUDGET_SETS:
+            return self
+        if sum(size is not None for size in (self.budget, self.budget_per_type, self.confidence)) != 1:
+            raise ValueError(
+                "give exactly one of budget and budget_per_type: how many partworths may fall. "
+                "With market.draws, confidence can take their place."
+            )
         if (self.relative is None) == (self.deviations is None):
             raise ValueError("give exactly one of relative and deviations: how far a partworth may fall.")
         if self.deviations is None and (self.multiplier is not None or self.sheet):
@@ -134,12 +178,13 @@ class Objective(Section):
     market_size: Positive | None = None
     min_share: Fraction = 0.0
 
+    @property
+    def has_margins(self) -> bool:
+        return self.base_margin is not None or bool(self.margins)
+
     @model_validator(mode="after")
     def _margins_fit_kind(self) -> Self:
-        has_margins = self.base_margin is not None or bool(self.margins)
-        if self.kind != "share" and not has_margins:
-            raise ValueError(f"{self.kind} needs the earnings on each unit sold. Give base_margin, margins or both.")
-        if has_margins and "kind" not in self.model_fields_set:
+        if self.has_margins and "kind" not in self.model_fields_set:
             raise BadKeyError(("kind",), "share, the default, has no use for margins. Add kind: profit or revenue.")
         return self
 

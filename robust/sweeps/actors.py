@@ -7,7 +7,7 @@ from typing import Any
 import ray
 
 from master.contract import Master
-from master.search.explorer import Explorer
+from master.default import AnyExplorer, build_explorer
 from nominal.arrays import Design
 from robust.records.case import Case
 from robust.records.folder import Record
@@ -45,14 +45,14 @@ class SolverActor:
             greetings = [actor.greet.remote(pack(order.case)) for actor in crew.separators]
             ray.wait(greetings, num_returns=len(greetings), timeout=LOADING_SECONDS)
         try:
-            result = solve_case(order.case, runner, order.nominal)
+            result, baseline = solve_case(order.case, runner, order.baseline)
         except Exception as error:  # recorded with the case, while the sweep goes on
             return pack(Answer(Record(error=f"{type(error).__name__}: {error}")))
         finally:
             self._current = None
         saved = runner.saved if result.status == "interrupted" else None
         record = Record(result, separation_actors=len(team.separated), explorer_actors=len(team.explored))
-        return pack(Answer(record, runner.outcome, saved))
+        return pack(Answer(record, baseline if order.baseline is None else None, saved))
 
     def check_in(self, key: str, crew: Crew, stop: bool) -> bytes:
         """Hear from the driver, and return the progress of the solve if it is still under way."""
@@ -85,11 +85,12 @@ def _separator(reference: Any) -> Separator:
 
 
 @lru_cache(maxsize=1)
-def _explorer(reference: Any) -> Explorer:
-    return Explorer(unpack(ray.get(reference)).task)
+def _explorer(reference: Any) -> AnyExplorer:
+    return build_explorer(unpack(ray.get(reference)).task)
 
 
 def _build(case: Case, team: Team) -> tuple[Master, Separator]:
+    team.case = case  # a confidence has become a budget by now
     separator = RemoteSeparator(team) if case.task.uncertainty.needs_cuts else build_separator(case)
     return SpreadMaster(team) if case.method.name == "search" else build_master(case), separator
 

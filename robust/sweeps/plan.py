@@ -5,7 +5,6 @@ can be sent to a cluster as it is.
 """
 
 import hashlib
-import logging
 import pickle
 import tempfile
 from collections.abc import Iterator
@@ -17,18 +16,16 @@ from typing import Any, BinaryIO, NamedTuple, Self
 import numpy as np
 
 from robust.errors import InputError
-from robust.reading.origin import BadKeyError
 from robust.records.case import Case
 from robust.records.folder import Entry, Settings
 from robust.records.ids import case_id
-from robust.studies.grid import Point, grid_points, grid_size
+from robust.studies.grid import Point, grid_points
 from robust.studies.model import Study
-from robust.studies.prepare import reading_notes
+from robust.studies.prepare import log_notes
 from robust.studies.storage import study_data
 from robust.sweeps.work import pack, release, unpack
 from robust.tracking.runs import study_name
 
-MOST_CASES = 20_000
 _LARGE_BYTES = 4096
 
 
@@ -121,16 +118,10 @@ class _Unpickler(pickle.Unpickler):
 @contextmanager
 def planned(study: Study) -> Iterator[Plan]:
     """Raises InputError if any case is bad."""
-    if (size := grid_size(study)) > MOST_CASES:
-        with study.origin.named():
-            raise BadKeyError(
-                ("sweep",), f"{size:,} cases are more than the {MOST_CASES:,} a sweep may have. Try fewer values."
-            )
     with tempfile.TemporaryDirectory(prefix="robust-plan-") as folder:
         plan = Plan(Path(folder), study_name(study), list(study.sweep))
         for point in grid_points(study):
             plan.add(point)
-        for note in reading_notes(study):
-            logging.getLogger("robust").warning("Note: %s", note)
+        log_notes(study)
         plan.save()
         yield plan

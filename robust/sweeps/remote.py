@@ -11,8 +11,8 @@ import ray
 from ray.exceptions import RayError, RayTaskError
 
 from master.contract import Checkpoint, Master, Progress
-from master.search.explorer import Assignment, Explored, Explorer
-from master.search.master import EFFORT, SearchMaster
+from master.default import AnyExplorer, build_explorer, build_search
+from master.search.master import EFFORT
 from nominal.arrays import Design
 from robust.records.case import Case
 from robust.solving.methods import build_master, build_separator
@@ -81,14 +81,14 @@ class RemoteExplorer:
 
     def __init__(self, team: Team, actor: Actor) -> None:
         self._team, self._actor, self._shared_case = team, actor, team.shared_case
-        self._stand_in: Explorer | None = None
+        self._stand_in: AnyExplorer | None = None
 
-    def __call__(self, assignment: Assignment) -> Explored:
+    def __call__(self, assignment: Any) -> Any:
         if self._stand_in is None:
             if (explored := _delivered(self._actor.explore.remote(self._shared_case, pack(assignment)))) is not None:
                 self._team.explored.add(self._actor)
                 return explored
-            self._stand_in = Explorer(self._team.case.task)
+            self._stand_in = build_explorer(self._team.case.task)
         return self._stand_in(assignment)
 
 
@@ -124,7 +124,7 @@ class SpreadMaster:
             return build_master(self._team.case)
         task, remote = self._team.case.task, [RemoteExplorer(self._team, actor) for actor in self._actors]
         # Longer assignments for more explorers keep the number of messages to the master about level.
-        return SearchMaster(task, [Explorer(task), *remote], EFFORT * (2 + len(remote) // 8))
+        return build_search(task, [build_explorer(task), *remote], EFFORT * (2 + len(remote) // 8))
 
 
 def _delivered(reference: Any) -> Any:

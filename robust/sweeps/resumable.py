@@ -27,9 +27,8 @@ class ResumableRunner:
         saved: Saved | None,
         interrupted: Callable[[], bool],
     ) -> None:
-        self._build, self._interrupted = build, interrupted
+        self._build, self.interrupted = build, interrupted
         self.saved = self._handed_over = saved
-        self.outcome: Outcome | None = None
         self._progress: Progress | None = None
 
     def __call__(self, case: Case, starts: Sequence[Design] = ()) -> Outcome:
@@ -51,12 +50,12 @@ class ResumableRunner:
                 self.saved = Saved(master.checkpoint(), step.seconds, [*steps, step])
                 due = now + max(CHECKPOINT_SECONDS, (time.perf_counter() - now) / CHECKPOINT_PART)
 
-        outcome = loop.run(master, separate, max(case.method.time_limit - used, 0.0), starts, watch, self._interrupted)
+        outcome = loop.run(master, separate, max(case.method.time_limit - used, 0.0), starts, watch, self.interrupted)
         history = [*earlier, *(step._replace(seconds=used + step.seconds) for step in outcome.history)]
-        self.outcome = outcome._replace(history=tuple(history), seconds=used + outcome.seconds)
+        outcome = outcome._replace(history=tuple(history), seconds=used + outcome.seconds)
         if outcome.ending == "interrupted":
-            self.saved = Saved(master.checkpoint(), self.outcome.seconds, history)
-        return self.outcome
+            self.saved = Saved(master.checkpoint(), outcome.seconds, history)
+        return outcome
 
     def update(self) -> Update:
         """May be called from another thread. Each checkpoint is handed over once."""

@@ -9,7 +9,7 @@ from typing import Any
 import ray
 from ray.exceptions import RayError, RayTaskError
 
-from master.loop import Outcome
+from robust.records.baseline import Baseline
 from robust.records.case import Case
 from robust.records.folder import Record
 from robust.sweeps.display import Display
@@ -179,15 +179,15 @@ class Scheduler:
         if answer.saved:
             self.checkpoints.save(job.key, answer.saved)
         if job.is_nominal:
-            self._release_instance(job.planned.instance, answer.outcome, record)
+            self._release_instance(job.planned.instance, answer.baseline, record)
         else:
             self.finish(job.key, record)
         if record.finished or (job.restarts == 0 and record.error):  # the checkpoint itself may be at fault
             self.checkpoints.discard(job.key)
 
-    def _release_instance(self, instance: str, outcome: Outcome | None, record: Record) -> None:
-        if outcome and record.finished:
-            self.nominals.save(instance, outcome)
+    def _release_instance(self, instance: str, baseline: Baseline | None, record: Record) -> None:
+        if baseline and record.finished:
+            self.nominals.save(instance, baseline)
         for job in reversed(self._waiting.pop(instance)):
             if record.error or job.key == instance:  # then the case is the nominal problem itself
                 self.finish(job.key, record)

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from master.contract import Progress, Ranked
-from master.loop import Outcome, Step
+from robust.records.baseline import Baseline
 from robust.records.folder import read_document, write_document
 from robust.sweeps.work import Saved
 
@@ -33,18 +32,12 @@ class Nominals:
 
     folder: Path
 
-    def load(self, instance: str) -> Outcome | None:
-        if (stored := read_document(self._path(instance))) is None:
-            return None
-        designs = {
-            "ranking": tuple(Ranked(value, tuple(design)) for value, design in stored["progress"]["ranking"]),
-            "unsettled": tuple(map(tuple, stored["progress"]["unsettled"])),
-        }
-        history = tuple(Step(*step) for step in stored["history"])
-        return Outcome(stored["ending"], Progress(**stored["progress"] | designs), history, stored["seconds"])
+    def load(self, instance: str) -> Baseline | None:
+        stored = read_document(self._path(instance))
+        return Baseline.from_dict(stored) if stored else None
 
-    def save(self, instance: str, outcome: Outcome) -> None:
-        write_document(self._path(instance), outcome._asdict() | {"progress": outcome.progress._asdict()})
+    def save(self, instance: str, baseline: Baseline) -> None:
+        write_document(self._path(instance), baseline.to_dict())
 
     def _path(self, instance: str) -> Path:
         return self.folder / "nominal" / f"{instance}.json"

@@ -4,8 +4,8 @@ import pickle
 from typing import Any, NamedTuple
 
 from master.contract import Checkpoint
-from master.loop import Outcome
 from robust.environment import installed_version
+from robust.records.baseline import Baseline
 from robust.records.case import Case
 from robust.records.folder import Record
 
@@ -22,10 +22,10 @@ class Saved(NamedTuple):
 
 
 class Order(NamedTuple):
-    """A case to solve. `nominal` is the shared outcome of its instance without uncertainty."""
+    """A case to solve. `baseline` is what it shares with the rest of its instance."""
 
     case: Case
-    nominal: Outcome | None
+    baseline: Baseline | None
     saved: Saved | None
 
 
@@ -46,10 +46,10 @@ class Update(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """`outcome` is the loop's, where it ran, and `saved` continues an interrupted solve."""
+    """`baseline` is for the rest of the instance, and `saved` continues an interrupted solve."""
 
     record: Record
-    outcome: Outcome | None = None
+    baseline: Baseline | None = None
     saved: Saved | None = None
 
 

@@ -59,7 +59,7 @@ def assert_proven(progress, task):
 def test_every_exact_method_solves_the_shared_problems(method, rules, backend):
     for seed in range(6):
         task = random_task(seed, rules=rules, attributes=4, scale=2, gap=1e-4)
-        result = solve_case(case_of(task, name=method, backend=backend), LocalRunner())
+        result = solve_case(case_of(task, name=method, backend=backend), LocalRunner()).result
         assert result.status == "optimal"
         assert result.gap <= 1e-4
         assert result.objective == pytest.approx(brute_force.best_values(task)[0], rel=1e-4)
@@ -145,7 +145,9 @@ def test_an_early_stop_returns_a_design_and_stops_the_solver(method, status):
     task = random_task(0, rules=False, attributes=60, types=60, scale=5)
     threads, stop = threading.active_count(), time.perf_counter() + 1
     case = case_of(task, name=method, time_limit=1 if status == "time_limit" else math.inf)
-    result = solve_case(case, LocalRunner(interrupted=lambda: status == "interrupted" and time.perf_counter() > stop))
+    result = solve_case(
+        case, LocalRunner(interrupted=lambda: status == "interrupted" and time.perf_counter() > stop)
+    ).result
     assert result.status == status
     assert 0 < result.objective < result.bound <= 1
     while threading.active_count() > threads:

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from robust.errors import InputError
-from robust.solving.methods import check_support
 from robust.solving.solve import LocalRunner, solve_case
+from robust.solving.support import check_support
 from tests import brute_force
 from tests.random_tasks import case_of, random_task
 
@@ -14,7 +14,7 @@ from tests.random_tasks import case_of, random_task
 def solved(task, method, **settings):
     case = case_of(task, name=method, **settings)
     check_support(case)
-    result = solve_case(case, LocalRunner())
+    result = solve_case(case, LocalRunner()).result
     design = tuple(int(level) for product in result.designs for level in product.values())
     assert result.status == "heuristic"
     assert design in brute_force.all_designs(task.problem)
@@ -90,8 +90,8 @@ def test_the_dynamic_program_keeps_its_guarantee(seed, epsilon):
 def test_the_dynamic_program_takes_many_attributes_only_with_few_types():
     task = random_task(0, rules=False, attributes=30, types=2, scale=1, gap=1e-6)
     assert math.log2(task.problem.space.size) > 30
-    optimum = solve_case(case_of(task), LocalRunner()).objective
+    optimum = solve_case(case_of(task), LocalRunner()).result.objective
     check_support(case_of(task, name="dp"))
-    assert solve_case(case_of(task, name="dp"), LocalRunner()).objective >= 0.9 * optimum
+    assert solve_case(case_of(task, name="dp"), LocalRunner()).result.objective >= 0.9 * optimum
     with pytest.raises(InputError, match="limit is 50,000,000"):
         check_support(case_of(random_task(0, rules=False, attributes=30, types=10, scale=5), name="dp"))

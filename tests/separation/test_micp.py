@@ -75,6 +75,6 @@ def test_a_subproblem_out_of_time_adds_a_cut_and_certifies_nothing():
 def test_micp_separation_serves_either_master(method):
     for seed in range(3):
         task = random_task(seed, "joint", attributes=3, types=3, scale=2, profit=seed == 1, gap=1e-4)
-        result = solve_case(case_of(task, name=method, separation="micp"), LocalRunner())
+        result = solve_case(case_of(task, name=method, separation="micp"), LocalRunner()).result
         assert result.status == "optimal"
         assert result.objective == pytest.approx(brute_force.best_values(task)[0], rel=1e-4)

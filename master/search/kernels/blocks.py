@@ -27,10 +27,16 @@ _SHARPNESS = 0.35
 
 
 def attribute_order(problem: Problem) -> Ints:
-    """The attributes that move utilities most come first, as do those with too many levels for a stage."""
-    partworths, starts = problem.market.partworths, problem.space.starts[:-1]
+    """The attributes that move utilities most come first, as do those with too many levels for a stage.
+
+    Before them all stand the ties with their attributes, where rules discard the pairs that disagree at once.
+    """
+    space = problem.space
+    partworths, starts = problem.market.partworths, space.starts[:-1]
     spreads = np.maximum.reduceat(partworths, starts, axis=1) - np.minimum.reduceat(partworths, starts, axis=1)
-    return np.lexsort((-problem.market.weights @ spreads, problem.space.level_counts <= SINGLE_WIDTH))
+    order = np.lexsort((-problem.market.weights @ spreads, space.level_counts <= SINGLE_WIDTH))
+    tied = [attribute for own, tie in enumerate(space.ties, space.free_attributes) for attribute in (*tie, own)]
+    return np.array(list(dict.fromkeys([*tied, *order.tolist()])))
 
 
 class Blocks(NamedTuple):

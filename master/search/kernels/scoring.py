@@ -107,7 +107,7 @@ def score(model: Model, scorer: Scorer, design: Ints, enough: float) -> tuple[fl
             _outcome(scorer, margin, scorer.budgets, scorer.weights)
             shift_weights(model.weights, model.types, model.weight_shift, scorer.chances, scorer.weights)
     value, share = _outcome(scorer, margin, scorer.budgets, scorer.weights)
-    if margin < 0 and (model.reach > 0 or model.coupled):
+    if margin < 0 and (model.reach > 0 or model.coupled) and dot(scorer.shelf.shares, model.weights) == 0:
         value = margin * _highest_share(model, scorer)
     return value, share
 

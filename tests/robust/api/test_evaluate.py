@@ -9,8 +9,8 @@ import yaml
 
 import robust
 from robust.studies.designs import typed_design
+from robust.studies.markets import prepare, profiles_of
 from robust.studies.model import load_study
-from robust.studies.prepare import customers_of, prepare
 from tests import brute_force
 
 COLUMNS = ["id", "weight", "none", "Fee: $1,000", "Fee: =1+1", "Rebate: No", "Rebate: 1.10"]
@@ -141,7 +141,7 @@ def test_a_result_scores_as_it_was_solved(tmp_path):
     "text", ["Fee=$1,000,Rebate=1.10", " rebate : 1.10; FEE: $1,000,", "{Fee: $1,000, Rebate: 1.10}", json.dumps(FIRST)]
 )
 def test_typed_designs(text):
-    assert typed_design(text, customers_of(load_study(STUDY)).codings) == (0, 1)
+    assert typed_design(text, profiles_of(load_study(STUDY))) == (0, 1)
 
 
 @pytest.mark.parametrize(
@@ -159,7 +159,7 @@ def test_typed_designs(text):
 )
 def test_badly_typed_designs(text, message):
     with pytest.raises(robust.InputError, match=message):
-        typed_design(text, customers_of(load_study(STUDY)).codings)
+        typed_design(text, profiles_of(load_study(STUDY)))
 
 
 @pytest.mark.parametrize(

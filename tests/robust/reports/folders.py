@@ -5,8 +5,8 @@ from html.parser import HTMLParser
 
 import numpy as np
 
+from robust import report
 from robust.records.folder import Entry, Record, Settings, Sweep
-from robust.reports.report import report
 from robust.solving.solve import LocalRunner, solve_case
 from robust.studies.grid import grid_points
 from robust.studies.model import load_study
@@ -33,7 +33,7 @@ def swept(folder, sweep=None, name="Simulated study", **sections):
     for number, point in enumerate(grid_points(study)):
         case = point.prepare()
         done.entries.append(Entry(f"case{number}", point.values, Settings.of(case)))
-        done.save_record(f"case{number}", Record(solve_case(case, LocalRunner())))
+        done.save_record(f"case{number}", Record(solve_case(case, LocalRunner()).result))
     done.save()
     return done
 

@@ -4,8 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from robust.api import evaluate as evaluation
-from robust.records import result
+from robust.records import evaluation, result
 
 PAGE = Path(__file__).parents[3] / "docs" / "results.md"
 RESULT_PARTS = (result.Result, result.NominalOptimum, result.RankedDesign, result.Change, result.TypeHit, result.Bounds)

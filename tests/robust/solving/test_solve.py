@@ -25,7 +25,7 @@ def design_of(levels):
 def test_every_figure_of_a_result_matches_brute_force(kind, features, seed):
     task = random_task(seed, kind, top=3, **features)
     problem, expected = task.problem, brute_force.best_values(task)
-    result = solve_case(case_of(task), LocalRunner())
+    result = solve_case(case_of(task), LocalRunner()).result
     if not expected:
         assert result.status == "infeasible"
         assert "min_share" in result.conflict[0]
@@ -59,9 +59,9 @@ def test_every_figure_of_a_result_matches_brute_force(kind, features, seed):
 def test_an_early_stop_gives_a_design_and_a_valid_bound(kind, seed):
     task = random_task(seed, kind, attributes=10, types=6)
     optimum = brute_force.values_in_bulk(task)[0]
-    timed_out = solve_case(case_of(task, time_limit=1e-9), LocalRunner())
+    timed_out = solve_case(case_of(task, time_limit=1e-9), LocalRunner()).result
     assert timed_out.status in ("time_limit", "optimal")
-    for result in (timed_out, solve_case(case_of(task), LocalRunner(interrupted=lambda: True))):
+    for result in (timed_out, solve_case(case_of(task), LocalRunner(interrupted=lambda: True)).result):
         assert task.problem.allows(design_of(result.design))
         assert result.objective - 1e-12 <= optimum <= result.bound + 1e-12
 
@@ -82,10 +82,11 @@ def test_a_line_longer_than_the_space_is_infeasible():
 def test_time_is_kept_back_for_writing_the_result(monkeypatch, estimate, left):
     limits = []
 
-    def run(case, starts):
-        limits.append(case.method.time_limit)
-        return LocalRunner()(case, starts)
+    class Runner(LocalRunner):
+        def __call__(self, case, starts):
+            limits.append(case.method.time_limit)
+            return super().__call__(case, starts)
 
     monkeypatch.setattr("robust.solving.solve.assembly_seconds", lambda case, design: estimate)
-    solve_case(case_of(random_task(0, None, attributes=10, types=6), time_limit=1000), run)
+    solve_case(case_of(random_task(0, None, attributes=10, types=6), time_limit=1000), Runner())
     assert left - 50 < limits[0] <= left

@@ -10,6 +10,8 @@ from robust.reading.names import find_name, suggest
 
 MOST_CLASSES = 100
 MOST_PARAMETERS = 6000
+MOST_KEPT_DRAWS = 10_000
+MOST_DRAWN_PARTWORTHS = 200_000_000
 
 
 def one_of(option: str, value: object, choices: list[str]) -> str:
@@ -26,6 +28,19 @@ def whole_number(option: str, value: object, least: int, most: int) -> int:
 
 def names(value: str | Iterable[str]) -> tuple[str, ...]:
     return (value,) if isinstance(value, str) else tuple(map(str, value))
+
+
+def listed(value: str | int | Iterable[str | int]) -> tuple[str, ...]:
+    """From one name or several, each of which may list more with commas."""
+    given = [value] if isinstance(value, str) or not isinstance(value, Iterable) else value
+    return tuple(part.strip() for each in given for part in str(each).split(",") if part.strip())
+
+
+def pairs(value: str | Iterable[str | Iterable[str]]) -> tuple[str, ...]:
+    """Interactions as 'A,B', from such text, from a pair of names, or from several of either."""
+    given = [value] if isinstance(value, str) else [each if isinstance(each, str) else ",".join(each) for each in value]
+    is_one_pair = len(given) == 2 and not any("," in each for each in given)
+    return (",".join(given),) if is_one_pair else tuple(given)
 
 
 def class_counts(classes: int | str | Iterable[int]) -> list[int]:
@@ -45,6 +60,15 @@ def check_classes(survey: Survey, count: int) -> None:
         raise InputError(
             f"classes: {count} are too many. Give at most {most}: a class needs a respondent, and all classes "
             f"together may have {MOST_PARAMETERS:,} partworths."
+        )
+
+
+def check_kept_draws(survey: Survey, types: int, kept: int) -> None:
+    most = MOST_DRAWN_PARTWORTHS // (types * len(survey.columns))
+    if kept > most:
+        raise InputError(
+            f"keep-draws: {kept:,} draws of {types:,} rows and {len(survey.columns):,} columns are beyond the limit of "
+            f"{MOST_DRAWN_PARTWORTHS:,} numbers. Give --keep-draws {most} or fewer."
         )
 
 

@@ -6,14 +6,64 @@ from robust.display.tables import Table
 from robust.estimation.estimates import Estimates
 
 _MOST_CLASSES_SHOWN = 8
+_MOST_COLUMNS_SHOWN = 4
+_MOST_HOLDOUTS_SHOWN = 8
 
 
-def summary_tables(record: dict[str, Any], estimates: Estimates) -> list[Table]:
-    columns = [f"{name}: {level}" for name, levels in record["attributes"].items() for level in levels]
-    columns += ["none"] * record["none_option"]
-    data = f"{record['respondents']:,} respondents, {record['tasks']:,} tasks"
+def summary_tables(record: dict[str, Any], columns: list[str], estimates: Estimates) -> list[Table]:
     model_tables = _latent_classes if record["model"] == "lc" else _hierarchical_bayes
-    return model_tables(record, estimates, columns, data) + [Table(title=f"Note: {note}") for note in record["notes"]]
+    return model_tables(record, estimates, columns, _size(record)) + _holdout(record["holdout"]) + _notes(record)
+
+
+def check_tables(record: dict[str, Any]) -> list[Table]:
+    """How the file was understood."""
+    alike: dict[str, list[str]] = {}
+    for name, meaning in record["columns"].items():
+        alike.setdefault(meaning, []).append(name)
+    columns = [[_some(names, _MOST_COLUMNS_SHOWN), meaning] for meaning, names in alike.items()]
+    attributes = []
+    for name, levels in record["attributes"].items():
+        has_slope = name in record["numeric"]
+        attributes.append([name, f"a slope, from {levels[0]} to {levels[-1]}" if has_slope else _some(levels, 30)])
+        attributes += [["", f"only if {_sets({other: own})}"] for other, own in record["only_if"].get(name, {}).items()]
+    attributes += [[" x ".join(pair), "an interaction"] for pair in record["interactions"]]
+    attributes += [["never together", _sets(sets)] for sets in record["not_together"]]
+    none = "There is a none option." if record["none_option"] else "There is no none option."
+    return [
+        Table(f"Read as {record['layout']}: {_size(record)}", ["column", "meaning"], columns),
+        Table("Attributes", rows=attributes, note=none),
+        *_notes(record),
+    ]
+
+
+def _size(record: dict[str, Any]) -> str:
+    size = f"{record['respondents']:,} {'weighted ' * record['weighted']}respondents, {record['tasks']:,} tasks"
+    return size + f", {record['dual_responses']:,} dual responses" * bool(record["dual_responses"])
+
+
+def _some(names: list[str], most: int) -> str:
+    return " | ".join(names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"])
+
+
+def _sets(sets: dict[str, list[str]]) -> str:
+    return " and ".join(f"{name}: {' | '.join(levels)}" for name, levels in sets.items())
+
+
+def _notes(record: dict[str, Any]) -> list[Table]:
+    return [Table(title=f"Note: {note}") for note in record["notes"]]
+
+
+def _holdout(check: dict[str, Any] | None) -> list[Table]:
+    if check is None:
+        return []
+    rows = [["hit rate", f"{check['hit_rate']:.1%}, against {check['hit_rate_by_chance']:.1%} by chance"]]
+    if check["share_error"] is not None:
+        rows.append(["error of shares", f"{100 * check['share_error']:.1f} points on average"])
+    for task in check["tasks"][:_MOST_HOLDOUTS_SHOWN]:
+        predicted, observed = (" ".join(f"{share:4.0%}" for share in task[key]) for key in ("predicted", "observed"))
+        rows.append([f"task {task['task']}", f"predicted {predicted}   observed {observed}"])
+    note = "Too few respondents saw the same products to compare shares." * (not check["tasks"])
+    return [Table(f"Holdout check: {check['answers']:,} answers that the fit did not see", rows=rows, note=note)]
 
 
 def _latent_classes(record: dict[str, Any], estimates: Estimates, columns: list[str], data: str) -> list[Table]:

@@ -1,1 +1,1 @@
-"""Survey answers as other tools write them. Each layout becomes a long table or paired differences, then a Survey."""
+"""Survey answers as other tools write them. A layout finds the tasks and their profiles, which become a Survey."""

@@ -3,24 +3,44 @@
 from typing import Literal
 
 from robust.errors import InputError
-from robust.reading.names import fold, quoted
-from robust.reading.numbers import number_text, parse_number
+from robust.estimation.choices.words import MISSING, NO, YES, are_positions, means_none, position, tokens
+from robust.reading.names import listing, quoted
 from robust.reading.tables import Table
 
 Answer = int | Literal["none", "missing", "unmarked"]
 """The chosen row; or a none option that has no row; or no answer at all; or a task with 0 on every row."""
 
-YES = frozenset({"1", "true", "t", "yes", "y", "x", "chosen", "selected", "wahr", "vrai", "verdadero", "ja"})
-NO = frozenset({"0", "false", "f", "no", "n", "not chosen", "not selected", "falsch", "faux", "falso", "nein"})
-MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "-", "."})
+
+def place_named(answer: str, labels: list[str]) -> int | Literal["none"] | None:
+    """Which of a task's alternatives an answer names: by its label, or by a place such as 2, 'B' or 'Option 2'."""
+    if answer in labels:
+        return labels.index(answer)
+    if means_none(answer):
+        return "none"
+    if len(labels) == 2 and answer in ("left", "right"):
+        answer = "1" if answer == "left" else "2"
+    if (place := position(answer)) is None:
+        return None
+    places = [position(label) for label in labels]
+    if place in places and are_positions([label for label in labels if not means_none(label)]):
+        return places.index(place)
+    # A letter beyond the last is more likely a slip, or a word such as N, than the none option.
+    return "none" if place == len(labels) + 1 and answer[-1].isdigit() else None
 
 
-def tokens(cells: list[str]) -> list[str]:
-    """The cells with letter case and the spelling of numbers set aside, so that 1.0 is 1."""
-    spelled = {
-        cell: fold(cell) if (number := parse_number(cell)) is None else number_text(number) for cell in set(cells)
-    }
-    return [spelled[cell] for cell in cells]
+def read_cell(table: Table, row: int, column: int, labels: list[str], rows: list[int]) -> Answer:
+    """The answer in a cell that names one of the task's `rows`, which have these `labels`."""
+    (answer,) = tokens([table.rows[row][column]])
+    if answer in MISSING:
+        return "missing"
+    if (place := place_named(answer, labels)) is not None:
+        return place if place == "none" else rows[place]
+    if answer == "0":
+        return "unmarked"
+    raise InputError(
+        f"{table.place(row, column)}: {quoted(table.rows[row][column])} is no profile of this task, which has "
+        f"{listing(labels)}. Write the chosen one, or none. If this is no column of answers, give --chosen."
+    )
 
 
 def read_answers(table: Table, chosen: int, alternative: int | None, tasks: list[list[int]]) -> list[Answer]:
@@ -61,11 +81,8 @@ def _named(table: Table, chosen: int, cells: list[str], labels: list[str] | None
         return "missing" if all(cells[row] in MISSING for row in rows) else "unmarked"
     answer = cells[given[0]]
     choices = [labels[row] for row in rows] if labels else [str(place + 1) for place in range(len(rows))]
-    if all(cells[row] == answer for row in given):
-        if answer in choices:
-            return rows[choices.index(answer)]
-        if answer in ("none", str(len(rows) + 1)):
-            return "none"
+    if all(cells[row] == answer for row in given) and (place := place_named(answer, choices)) is not None:
+        return place if place == "none" else rows[place]
     raise InputError(
         f"{table.place(given[-1], chosen)}: {quoted(table.rows[given[-1]][chosen])} does not name the one chosen "
         f"alternative among this task's {len(rows)}. Mark the chosen row with 1 and the others with 0."

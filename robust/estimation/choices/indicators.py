@@ -1,17 +1,22 @@
 """Attributes that are spread over several columns, one for each level."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from nominal.arrays import Floats
+from nominal.arrays import Flags, Floats
 from robust.errors import InputError
 from robust.estimation.choices.catalogue import Catalogue
+from robust.estimation.choices.words import tokens
 from robust.estimation.survey import Attribute
-from robust.reading.names import find_name, listing, quoted, suggest
+from robust.reading.names import find_name, fold, listing, quoted, suggest
 from robust.reading.tables import Table
 
 UNNAMED_REFERENCE = "other"
+
+_SIGNS = {"1": 1.0, "0": 0.0, "-1": -1.0, "true": 1.0, "false": 0.0}
 
 
 @dataclass(frozen=True)
@@ -38,13 +43,65 @@ def group_indicators(table: Table, columns: list[int], catalogue: Catalogue) -> 
     return groups, [column for column in columns if not any(column in group.columns for group in groups)]
 
 
+def signs_in(table: Table, column: int, rows: list[int]) -> Floats | None:
+    """The column's numbers, if it holds 1 and otherwise nothing but 0 and -1."""
+    cells = tokens([table.rows[row][column] for row in rows])
+    used = set(cells)
+    return np.array([_SIGNS[cell] for cell in cells]) if len(used) > 1 and used <= set(_SIGNS) else None
+
+
+def exclusive_groups(
+    table: Table, signs: dict[int, Floats], belongs: Callable[[Floats, Floats], bool], notes: list[str]
+) -> list[Group]:
+    """Columns that are levels of one attribute though no name says so. `belongs` judges one against others."""
+    found: list[list[int]] = []
+    for column, own in signs.items():
+        # An attribute's columns usually stand together, so the latest group is tried first.
+        group = next((each for each in found[::-1] if belongs(own, np.array([signs[at] for at in each]))), None)
+        if group is None:
+            found.append([column])
+        else:
+            group.append(column)
+    groups: list[Group] = []
+    for columns in (columns for columns in found if len(columns) > 1):
+        headers = [table.header[column].replace(": ", " - ") for column in columns]
+        name, levels = _name_and_levels(headers, [*table.header, *(group.name for group in groups)])
+        groups.append(Group(name, tuple(levels), dict(zip(columns, levels, strict=True))))
+        notes.append(
+            f"{listing(headers)} never occur together, so they are the levels of one attribute, {quoted(name)}. "
+            "Otherwise a design may combine levels that exclude each other. To name or part them, give --attributes."
+        )
+    return groups
+
+
+def excludes(own: Floats, others: Floats) -> bool:
+    """For profiles: never 1 together. Under effects coding, all have their -1 in the same rows."""
+    is_reference: Flags = own < 0
+    return not ((own > 0) & (others > 0)).any() and bool((is_reference == (others < 0)).all())
+
+
+def _name_and_levels(headers: list[str], taken: list[str]) -> tuple[str, list[str]]:
+    """brandFord and brandGM are Ford and GM of brand. Without such a stem, the attribute is named after them all."""
+    for end in range(min(map(len, headers)), 1, -1):
+        name, levels = headers[0][:end].rstrip(" _.-="), [header[end:] for header in headers]
+        is_shared = len({header[:end] for header in headers}) == 1
+        is_break = all(re.match(r"[ _.=-][^ _.=-]|[a-z][A-Z0-9]", header[end - 1 :]) for header in headers)
+        if is_shared and is_break and name and find_name(name, taken) is None:
+            return name, levels
+    return "/".join(headers), headers
+
+
 def indicator_features(table: Table, group: Group, rows: list[int], total: int) -> tuple[Attribute, Floats]:
     """A product's indicators for one attribute add up to a `total` of 1, and those of a difference to 0."""
-    given = {level: table.numbers(column, rows) for column, level in group.columns.items()}
+    given = {level: _numbers(table, column, rows) for column, level in group.columns.items()}
+    if total:  # effects coding writes the reference level as -1 throughout
+        is_reference = np.all([numbers == -1 for numbers in given.values()], axis=0)
+        given = {level: numbers + is_reference for level, numbers in given.items()}
     rest = total - np.sum(list(given.values()), axis=0)
     levels = group.levels
     if len(levels) == len(given) and rest.any():
-        levels = (UNNAMED_REFERENCE, *levels)
+        is_taken = UNNAMED_REFERENCE in map(fold, levels)
+        levels = ("none of these" if is_taken else UNNAMED_REFERENCE, *levels)
     features = np.column_stack([given.get(level, rest) for level in levels])
     valid = np.isin(features, (total - 1, 0, 1)).all(axis=1) & (np.abs(features).sum(axis=1) <= 2)
     if not valid.all():
@@ -54,6 +111,11 @@ def indicator_features(table: Table, group: Group, rows: list[int], total: int) 
             f"stand for the levels of {quoted(group.name)}, so they must hold {cure}, and otherwise 0."
         )
     return Attribute(group.name, levels), features
+
+
+def _numbers(table: Table, column: int, rows: list[int]) -> Floats:
+    signs = signs_in(table, column, rows)
+    return table.numbers(column, rows) if signs is None else signs
 
 
 def _holds_signs(table: Table, column: int) -> bool:

@@ -1,18 +1,18 @@
 """From the cells of one attribute's column to its levels, or to its slope."""
 
+import html
 import re
 from collections import Counter
 from statistics import median_high
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from nominal.arrays import Floats
 from robust.errors import InputError
-from robust.estimation.choices.answers import MISSING, tokens
 from robust.estimation.choices.catalogue import Entry
+from robust.estimation.choices.words import MISSING, tokens
 from robust.estimation.survey import Attribute
-from robust.reading.names import find_name, fold, quoted, suggest
+from robust.reading.names import find_name, fold, listing, nearest, quoted, suggest
 from robust.reading.numbers import parse_number
 from robust.reading.tables import Table
 
@@ -23,7 +23,20 @@ _MOST_SLIPS = 3
 _RARITY = 25
 
 
-def slope_feature(table: Table, column: int, rows: list[int], entry: Entry) -> tuple[Attribute, Floats]:
+def are_codes(cells: set[str]) -> bool:
+    """Whether these tokens look like the numbers of levels: 1, 2, 3 and so on, of which few are missing."""
+    codes = cells - MISSING - {"0"}
+    is_whole = all(re.fullmatch(r"[0-9]{1,4}", code) for code in codes)
+    return is_whole and len(codes) > 1 and max(map(int, codes)) <= 1.2 * len(codes)
+
+
+def counts_from_zero(cells: set[str], entry: Entry) -> bool:
+    """Whether these tokens number the listed levels from 0. Otherwise 0 is an attribute that is not shown."""
+    return "0" in cells and cells - MISSING <= set(map(str, range(len(entry.levels))))
+
+
+def read_slope(table: Table, column: int, rows: list[int], entry: Entry) -> tuple[Attribute, Floats]:
+    """The attribute, and its feature in each of the rows."""
     labels = _decoded([table.rows[row][column] for row in rows], entry)
     listed = dict(zip(entry.levels, entry.values(table.source), strict=True))
     if labels and _ABSENT in labels:
@@ -33,12 +46,13 @@ def slope_feature(table: Table, column: int, rows: list[int], entry: Entry) -> t
     attribute = Attribute.numeric(entry.name, list(listed.values()) or numbers)
     if len(attribute.levels) < 2:
         raise InputError(f"{table.source}: {quoted(entry.name)} has one value only. Leave it out with --ignore.")
-    return attribute, attribute.standardise(numbers)[:, None]
+    return attribute, attribute.standardise(numbers)
 
 
-def level_features(
-    table: Table, column: int, rows: list[int], entry: Entry, notes: list[str]
-) -> tuple[Attribute, csr_array]:
+def read_levels(
+    table: Table, column: int, rows: list[int], entry: Entry, order: list[str], notes: list[str]
+) -> tuple[Attribute, Floats]:
+    """The attribute, and the place of each row's level. `order` is that of the file's value labels, if it has any."""
     cells = [table.rows[row][column] for row in rows]
     if entry.levels:
         shown = _decoded(cells, entry) or _as_listed(table, column, rows, entry)
@@ -48,13 +62,13 @@ def level_features(
         notes += [f"Left out {quoted(f'{entry.name}: {level}')}: it was never shown." for level in unused]
     else:
         shown = _in_one_spelling(cells)
-        levels = sorted(set(shown), key=_natural_order)
+        levels = sorted(set(shown), key=lambda level: ([*order, level].index(level), _natural_order(level)))
         _refuse_doubtful_levels(table, column, rows, shown)
+        notes += _single_levels(entry.name, shown)
         if gaps := [level for level in levels if fold(level) in MISSING]:
             notes.append(f"{quoted(gaps[0])} was taken for a level of {quoted(entry.name)}, not for a missing value.")
     places = {level: place for place, level in enumerate(levels)}
-    ones = np.ones(len(rows)), (np.arange(len(rows)), [places[level] for level in shown])
-    return Attribute(entry.name, tuple(levels)), csr_array(ones, shape=(len(rows), len(levels)))
+    return Attribute(entry.name, tuple(levels)), np.array([places[level] for level in shown], dtype=float)
 
 
 def _decoded(cells: list[str], entry: Entry) -> list[str] | None:
@@ -63,8 +77,8 @@ def _decoded(cells: list[str], entry: Entry) -> list[str] | None:
     used = set(codes)
     if not entry.levels or used <= set(tokens(entry.levels)):
         return None
-    from_zero = "0" in used and str(len(entry.levels)) not in used
-    labels = {str(code): label for code, label in enumerate(entry.levels if from_zero else [_ABSENT, *entry.levels])}
+    listed = entry.levels if counts_from_zero(used, entry) else [_ABSENT, *entry.levels]
+    labels = {str(code): label for code, label in enumerate(listed)}
     return [labels[code] for code in codes] if used <= set(labels) else None
 
 
@@ -111,6 +125,20 @@ def _refuse_doubtful_levels(table: Table, column: int, rows: list[int], shown: l
             "rows only. Correct it; if it is meant, list the levels with --attributes or give the attribute a slope "
             f"with --numeric. {suggest(level, dict(others))}"
         )
+
+
+def _single_levels(name: str, shown: list[str]) -> list[str]:
+    """In a small survey a slip is not rare enough to be refused, but it is named."""
+    counts = Counter(shown)
+    if not (single := [level for level, count in counts.items() if count == 1]):
+        return []
+    plain = html.unescape(re.sub(r"<[^<>]*>", "", single[0]))
+    guess = nearest(plain, [level for level in counts if level not in single], likeness=0.7)
+    return [
+        f"In {quoted(name)}, {listing(single)} {'occur' if single[1:] else 'occurs'} only once, so the answers say "
+        "almost nothing of such a level. If it is a slip, correct it."
+        + (f" Did you mean {quoted(guess)}?" if guess and parse_number(plain) is None else "")
+    ]
 
 
 def _natural_order(level: str) -> tuple[float, str]:

@@ -1,50 +1,42 @@
 """Telling the layouts apart."""
 
-import os
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from robust.errors import InputError
-from robust.estimation.choices.differences import read_differences
-from robust.estimation.choices.layout import Layout, check_size
-from robust.estimation.choices.long import group_tasks, read_long
-from robust.estimation.choices.qualtrics import is_qualtrics, unfold_qualtrics
-from robust.estimation.choices.sawtooth import ROLES, is_design, join_design, read_cho
+from robust.estimation.choices.layouts import cho, design_export, design_tool, differences, long, qualtrics, wide
+from robust.estimation.choices.log import Log
+from robust.estimation.choices.options import Options
+from robust.estimation.choices.source import Source, check_size
 from robust.estimation.survey import Survey
-from robust.reading.tables import Table, read_table
 
 
-def read_survey(choices: Any, layout: Layout, design: Any = None) -> Survey:
+class Layout(Protocol):
+    """A module that reads one way of laying out answers. It says in the source's log what each column means."""
+
+    NAME: str
+
+    def recognises(self, source: Source) -> bool: ...
+
+    def read(self, source: Source) -> Survey: ...
+
+
+# The first that recognises a file reads it. The long table comes last, and takes whatever is left.
+LAYOUTS: tuple[Layout, ...] = (cho, design_export, qualtrics, design_tool, wide, differences, long)
+
+
+def read_survey(choices: Any, options: Options, design: Any = None) -> tuple[Survey, Log]:
     """`choices` and `design` are paths or DataFrames."""
-    table, layout = _long_or_paired(choices, layout, design)
-    tasks = group_tasks(table, layout)
-    is_paired = max(map(len, tasks)) == 1 and layout.no_choice != "none"
-    survey = read_differences(table, layout) if is_paired else read_long(table, layout, tasks)
-    check_size(table, survey.contrasts.shape[1])
-    return survey
-
-
-def _long_or_paired(choices: Any, layout: Layout, design: Any) -> tuple[Table, Layout]:
-    converted = replace(layout, columns={role: role for role in ROLES})
-    if isinstance(choices, str | os.PathLike) and Path(choices).suffix.lower() == ".cho":
-        return read_cho(Path(choices)), converted
-    table = _table(choices, layout.sheet, layout.encoding)
-    if design is not None:
-        return join_design(table, _table(design, None, layout.encoding), layout), replace(converted, ignore=())
-    if is_qualtrics(table):
-        return unfold_qualtrics(table, layout), converted
-    if is_design(table, layout) and layout.find(table, "respondent") is None:
+    source = Source(choices, design, options)
+    layout = next(layout for layout in LAYOUTS if layout.recognises(source))
+    if options.alternatives and layout is not wide:
         raise InputError(
-            f"{table.source}: this is a design, which holds the tasks but no answers. Give it as --design, and as the "
-            "choices a table with a row per respondent: id, version, and the chosen concept in each task."
+            f"alternatives: this is for a file with a row per task, and yours is {layout.NAME}. Remove it."
         )
-    return table, layout
-
-
-def _table(source: Any, sheet: str | None, encoding: str | None) -> Table:
-    if isinstance(source, str | os.PathLike):
-        return read_table(source, sheet, encoding)
-    if hasattr(source, "columns") and hasattr(source, "index"):
-        return Table.from_frame(source)
-    raise InputError(f"The choices and the design must be paths or pandas DataFrames, not {type(source).__name__}.")
+    log = source.log
+    log.layout = layout.NAME
+    survey = layout.read(source)
+    check_size("The choices", survey.contrasts.shape[1])
+    log.leave_out_rest()
+    log.notes += options.catalogue.notes
+    return replace(survey, notes=tuple(log.notes)), log

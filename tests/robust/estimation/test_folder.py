@@ -34,7 +34,7 @@ def test_the_frames_and_the_files_give_the_same_design(tmp_path):
     assert study["market"]["competitors"] == [RIVAL]
     study["market"]["competitors"][0]["levels"] |= {"Twin": "None", "Price": 25}
     (tmp_path / "study.yaml").write_text(yaml.safe_dump(study))
-    study["market"]["partworths"], study["uncertainty"]["deviations"] = fitted.partworths, fitted.deviations
+    study["market"]["partworths"], study["market"]["draws"] = fitted.partworths, fitted.draws
     assert "not_identified" in fitted.deviations
     assert robust.solve(study).objective == pytest.approx(robust.solve(tmp_path / "study.yaml").objective)
 

@@ -50,7 +50,7 @@ def _compile(function: Function, cached: bool, **options: Any) -> Function:
         compiler = cast(Any, numba.njit)(
             cache=bool(folder), fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, **options
         )
-        return cast(Function, ignore_constants, numba_settings(compiler(function)))
+        return cast(Function, ignore_constants(compiler(function)))
 
 
 @cache

@@ -1,4 +1,4 @@
-"""What a design will really earn, from the posterior draws. docs/uncertainty.md explains the method."""
+"""What a design will really earn, from the posterior draws. docs/calibration.md explains the method."""
 
 import time
 from collections import Counter
@@ -22,6 +22,9 @@ INTERVAL = (0.05, 0.95)
 MOST_SECONDS = 600.0
 """For all the draws' own solves together, even where the study has no time limit."""
 
+# The optimism is an estimate too, and comes out largest where noise has brought rival designs close to the winner. A
+# second bootstrap within each draw finds the interval too narrow by about half the optimism, and so does simulation.
+_PART_OFF_UPPER_END = 0.5
 _PATIENCE = 3.0  # a draw may take this many times its even part of the time left
 
 
@@ -75,7 +78,8 @@ def forecast(case: Case, posterior: Posterior, optima: DrawOptima, design: Desig
     best = np.array([own if value is None else value for own, value in zip(values, optima.values, strict=True)])
     # Resampling leaves the expected mean as it is, and would only add noise to it.
     mean = posterior.outcomes(case.task.problem, design)[0].mean()
-    value, low, high = _in_range(case, np.array([mean, *np.quantile(values, INTERVAL)]) - optimism).tolist()
+    corrections = optimism * np.array([1.0, 1.0, _PART_OFF_UPPER_END])
+    value, low, high = _in_range(case, np.array([mean, *np.quantile(values, INTERVAL)]) - corrections).tolist()
     return Forecast(
         value=value,
         low=low,

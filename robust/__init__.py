@@ -8,8 +8,10 @@ if TYPE_CHECKING:
     from robust.api.export import export as export
     from robust.api.export import relaxation_bound as relaxation_bound
     from robust.api.fit import fit as fit
+    from robust.api.frontier import frontier as frontier
     from robust.api.polyhedral import solve_polyhedral as solve_polyhedral
     from robust.api.report import report as report
+    from robust.api.simulator import simulator as simulator
     from robust.api.solve import solve as solve
     from robust.api.sweep import sweep as sweep
     from robust.errors import InputError as InputError
@@ -26,6 +28,8 @@ _HOMES = {
     "evaluate": "robust.api.evaluate",
     "export": "robust.api.export",
     "fit": "robust.api.fit",
+    "frontier": "robust.api.frontier",
+    "simulator": "robust.api.simulator",
     "relaxation_bound": "robust.api.export",
     "report": "robust.api.report",
     "solve": "robust.api.solve",

@@ -59,7 +59,9 @@ def checked_polyhedra(given: Polyhedra, task: Task) -> list[Polyhedron]:
     if task.budgeted.lowers_utilities:
         raise InputError("polyhedra: the study has an uncertainty set as well. Remove uncertainty.set and its budget.")
     if problem.products > 1 or problem.objective.has_existing:
-        raise InputError("polyhedra: robust product lines are not supported. Remove products and market.existing.")
+        raise InputError("polyhedra: these sets take a single product. Remove products and market.existing.")
+    if problem.space.ties or problem.space.conditions or problem.space.curve:
+        raise InputError("polyhedra: these sets take no interactions, only_if or market.price. Use a budget set.")
     if not isinstance(given, Sequence) or len(given) != problem.market.types:
         raise InputError(f"polyhedra: give a list of {problem.market.types} pairs (matrix, limits), one for each type.")
     return [_polyhedron(pair, problem.space.levels + 1, f"polyhedra[{place}]") for place, pair in enumerate(given)]

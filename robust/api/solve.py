@@ -1,11 +1,7 @@
 """`robust.solve`: one study, solved in this process."""
 
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-
 from robust.records.result import Result
+from robust.solving.interrupts import catching_ctrl_c
 from robust.solving.progress import ProgressLine
 from robust.solving.solve import solve_case
 from robust.studies.model import StudyLike, load_study
@@ -22,32 +18,10 @@ def solve(study: StudyLike, *, progress: bool = True, track: bool = False) -> Re
     study = load_study(study)
     case = prepare(study)
     log_notes(study)
-    with _catching_ctrl_c() as interrupted, ProgressLine(case, interrupted, visible=progress) as runner:
+    with catching_ctrl_c() as interrupted, ProgressLine(case, interrupted, visible=progress) as runner:
         result = solve_case(case, runner).result
     if track:
         from robust.tracking.single import log_solve
 
         log_solve(study, result)
     return result
-
-
-@contextmanager
-def _catching_ctrl_c() -> Iterator[Callable[[], bool]]:
-    """Yield a function that tells whether Ctrl-C was pressed. Only the main thread can hear of it."""
-    pressed = False
-
-    def note(number: int, frame: object) -> None:
-        nonlocal pressed
-        if pressed:
-            raise KeyboardInterrupt
-        pressed = True
-
-    previous = signal.getsignal(signal.SIGINT)
-    listens = threading.current_thread() is threading.main_thread() and previous is not None
-    if listens:
-        signal.signal(signal.SIGINT, note)
-    try:
-        yield lambda: pressed
-    finally:
-        if listens:
-            signal.signal(signal.SIGINT, previous)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import robust
-from robust.cli import evaluate, export, fit, jobs, report, solve, study, sweep
+from robust.cli import evaluate, export, fit, frontier, jobs, report, simulator, solve, study, sweep
 from robust.errors import InputError
 
 app = typer.Typer(
@@ -16,7 +16,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for module in (study, fit, solve, evaluate, sweep, jobs, report, export):
+for module in (study, fit, solve, evaluate, frontier, simulator, sweep, jobs, report, export):
     app.add_typer(module.commands)
 
 

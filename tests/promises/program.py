@@ -35,7 +35,17 @@ def answer(result):
 
 
 def scores(evaluation):
-    return [[score.name, score.designs, score.share, score.objective, score.allowed] for score in evaluation.scores]
+    """Version 1 had no objective for a line under uncertainty, so this program does not look at one."""
+    return [
+        [
+            score.name,
+            score.designs,
+            score.share,
+            None if evaluation.uncertain and score.designs[1:] else score.objective,
+            score.allowed,
+        ]
+        for score in evaluation.scores
+    ]
 
 
 def frame(path):

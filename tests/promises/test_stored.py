@@ -53,6 +53,8 @@ def test_a_study_solves_to_its_stored_result(name):
 def test_an_evaluation_keeps_its_fields_and_values():
     designs = {"Basic": program.BASIC, "Pair": [program.BASIC, program.RICH]}
     evaluation, stored = robust.evaluate(STORED / "studies/profit.yaml", designs), document(STORED / "evaluation.json")
+    for unknown_then in ("worst_case", "objective", "total", "worst_types"):  # version 1 had no worst case of a line
+        assert not stored["scores"][1].pop(unknown_then)
     assert_holds(evaluation.to_dict(), stored, tolerance=1e-9)
     assert_holds(program.by_attribute(evaluation, stored), stored, tolerance=1e-9)
 

@@ -24,7 +24,7 @@ def survey():
 
 @pytest.fixture(scope="module")
 def fitted(survey):
-    return robust.fit(survey, "lc", "1-3", starts=4)
+    return robust.fit(survey, "lc", "1-3", starts=4, keep_draws=0)
 
 
 def test_known_classes_are_recovered_within_their_standard_errors(fitted):
@@ -48,7 +48,7 @@ def test_the_figures_follow_from_the_written_partworths(survey, fitted):
 
 def test_standard_errors_match_a_numerical_hessian():
     survey = two_segments(60, tasks=8, none=True)
-    fitted = robust.fit(survey, classes=2, starts=2)
+    fitted = robust.fit(survey, classes=2, starts=2, keep_draws=0)
     shares, centre = fitted.partworths.weight.to_numpy(), levels_of(fitted.partworths).to_numpy()
     log_likelihood = mixture_log_likelihood(survey)
     basis = block_diag(*(null_space(np.ones((1, len(levels)))) for levels in LEVELS.values()), 1)
@@ -70,9 +70,13 @@ def test_standard_errors_match_a_numerical_hessian():
 
 
 def test_a_slope_is_recovered_whatever_its_units(survey):
-    dollars = robust.fit(survey, classes=2, starts=2, numeric="price")
+    dollars = robust.fit(survey, classes=2, starts=2, keep_draws=0, numeric="price")
     cents = robust.fit(
-        survey.assign(Price=survey.Price.replace(r"0$", "000", regex=True)), classes=2, starts=2, numeric="Price"
+        survey.assign(Price=survey.Price.replace(r"0$", "000", regex=True)),
+        classes=2,
+        starts=2,
+        keep_draws=0,
+        numeric="Price",
     )
     slopes = (dollars.partworths["Price: 40"] - dollars.partworths["Price: 10"]) / 30
     assert slopes.tolist() == pytest.approx([-0.03, -0.12], abs=0.01)
@@ -83,7 +87,7 @@ def test_a_slope_is_recovered_whatever_its_units(survey):
 
 def test_a_level_that_always_wins_is_bounded_centred_and_flagged():
     truth = SEGMENTS[COLUMNS].iloc[[0] * 100].assign(**{"Brand: Alto": 60.0, "Brand: Coda": -60.0})
-    fitted = robust.fit(answers(truth, tasks=10), classes=1)
+    fitted = robust.fit(answers(truth, tasks=10), classes=1, keep_draws=0)
     brands = fitted.partworths.filter(like="Brand").to_numpy()
     assert 9.9 < abs(brands).max() <= 10
     assert brands.sum() == pytest.approx(0, abs=1e-6)
@@ -105,6 +109,8 @@ def test_attributes_that_always_go_together_are_flagged(options):
 
 def test_the_same_seed_gives_the_same_classes():
     survey = two_segments(40, tasks=5)
-    first, again, other = (robust.fit(survey, classes=4, starts=1, seed=seed).partworths for seed in (1, 1, 2))
+    first, again, other = (
+        robust.fit(survey, classes=4, starts=1, keep_draws=0, seed=seed).partworths for seed in (1, 1, 2)
+    )
     pd.testing.assert_frame_equal(first, again, check_exact=True)
     assert not first.equals(other)

@@ -11,7 +11,7 @@ from tests.robust.estimation.surveys import levels_of
     [("bank", 14649.4, 14), ("candidate", 2011.4, 32), ("immigrant", 7626.0, 41)],
 )
 def test_five_classes_fit_as_well_as_the_papers(shared, name, paper_aic, free_partworths):
-    fitted = robust.fit(shared / "data" / name / "choices.csv", "lc", 5)
+    fitted = robust.fit(shared / "data" / name / "choices.csv", "lc", 5, keep_draws=0)
     assert fitted.aic <= paper_aic
     assert fitted.aic == pytest.approx(-2 * fitted.log_likelihood + 2 * 5 * (1 + free_partworths))
     assert levels_of(fitted.partworths).abs().max(axis=None) <= 10
@@ -40,18 +40,20 @@ def test_the_camera_study_goes_from_choices_to_a_robust_design(shared, tmp_path)
 
 def test_the_electricity_sample_gives_the_textbook_logit(shared):
     choices = shared / "data/formats/xlogit_electricity_long.csv"
-    fitted = robust.fit(choices, classes=1, numeric=["pf", "cl"])
+    fitted = robust.fit(choices, classes=1, keep_draws=0, numeric=["pf", "cl"])
     (row,) = fitted.partworths.to_dict("records")
     assert fitted.log_likelihood == pytest.approx(-4958.65, abs=0.01)
     assert (row["pf: 9"] - row["pf: 7"]) / 2 == pytest.approx(-0.625, abs=0.001)
     assert row["loc: 1"] - row["loc: 0"] == pytest.approx(1.442, abs=0.001)
-    assert "effects of 'pf', 'tod', 'seas'" in robust.fit(choices, classes=1).notes[0]
+    assert "effects of 'pf', 'tod', 'seas'" in robust.fit(choices, classes=1, keep_draws=0).notes[0]
 
 
 def test_the_cho_sample(shared):
     formats = shared / "data/formats"
-    bare = robust.fit(formats / "sawtooth_choices.cho", classes=1).to_dict()
-    named = robust.fit(formats / "sawtooth_choices.cho", classes=1, attributes=formats / "sawtooth_choices_labels.csv")
+    bare = robust.fit(formats / "sawtooth_choices.cho", classes=1, keep_draws=0).to_dict()
+    named = robust.fit(
+        formats / "sawtooth_choices.cho", classes=1, keep_draws=0, attributes=formats / "sawtooth_choices_labels.csv"
+    )
     assert (bare["respondents"], bare["tasks"], bare["none_option"]) == (600, 9000, False)
     assert [len(levels) for levels in bare["attributes"].values()] == [6, 6, 5, 3, 2, 5]
     assert named.to_dict()["attributes"]["Att 5"] == ["Condition 1", "Condition 2"]
@@ -59,6 +61,6 @@ def test_the_cho_sample(shared):
 
 
 def test_the_qualtrics_sample(shared):
-    record = robust.fit(shared / "data/formats/qualtrics_legacy_wide.csv", classes=1).to_dict()
+    record = robust.fit(shared / "data/formats/qualtrics_legacy_wide.csv", classes=1, keep_draws=0).to_dict()
     assert (record["respondents"], record["tasks"], len(record["attributes"])) == (95, 475, 8)
     assert record["attributes"]["Gender"] == ["Female", "Male"]

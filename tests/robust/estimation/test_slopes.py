@@ -51,7 +51,7 @@ def per_unit(table):
 @pytest.mark.parametrize(("slope", "outlier"), [(-0.1, 50), (-0.8, 50), (-0.1, 230), (-0.1, 5000), (-0.1, 1e6)])
 def test_one_class_is_the_unbounded_logit(slope, outlier, none):
     table = priced_answers([slope] * 150, outlier, none)
-    fitted = robust.fit(table, classes=1, numeric="Price")
+    fitted = robust.fit(table, classes=1, keep_draws=0, numeric="Price")
     log_likelihood, expected, error = plain_logit(table)
     assert fitted.log_likelihood == pytest.approx(log_likelihood, abs=0.01)
     assert per_unit(fitted.partworths) == pytest.approx([expected], rel=0.002)
@@ -61,20 +61,22 @@ def test_one_class_is_the_unbounded_logit(slope, outlier, none):
 
 def test_none_keeps_its_place_beside_a_rescaled_slope():
     table = priced_answers([-0.1] * 150, 5000, none=True)
-    (row,) = robust.fit(table, classes=1, numeric="Price").partworths.to_dict("records")
+    (row,) = robust.fit(table, classes=1, keep_draws=0, numeric="Price").partworths.to_dict("records")
     at_25 = np.interp(25, *zip(*((float(key[7:]), row[key]) for key in row if "Price" in key), strict=True))
     assert row["Brand: Brio"] + at_25 - row["none"] == pytest.approx(0, abs=0.2)
 
 
 def test_one_class_gets_room_that_the_pooled_slope_does_not_need():
-    fitted = robust.fit(priced_answers([-0.02, -0.02, -0.3] * 100, 200), classes=2, starts=2, numeric="Price")
+    fitted = robust.fit(
+        priced_answers([-0.02, -0.02, -0.3] * 100, 200), classes=2, starts=2, keep_draws=0, numeric="Price"
+    )
     assert per_unit(fitted.partworths) == pytest.approx([-0.02, -0.3], rel=0.2)
     assert not fitted.to_dict()["not_identified"]
 
 
 def test_a_slope_that_decides_every_choice_stays_on_the_bound():
     table = priced_answers([-1e6] * 30, 50).assign(Price=lambda table: (table.Price / 20).round())
-    fitted = robust.fit(table, classes=1, numeric="Price")
+    fitted = robust.fit(table, classes=1, keep_draws=0, numeric="Price")
     assert fitted.partworths.filter(like="Price").abs().max(axis=None) == pytest.approx(10, abs=0.01)
     assert "Price: 2" in fitted.to_dict()["not_identified"]["class 1"]
 

@@ -16,6 +16,7 @@ def figures(result: Result) -> dict[str, float]:
     if len(result.designs) > 1:
         found |= {f"product_shares.{number}": share for number, share in enumerate(result.product_shares, 1)}
     found |= {f"margins.{number}": margin for number, margin in enumerate(result.margins, 1)}
+    found |= {f"prices.{number}": price for number, price in enumerate(result.prices, 1)}
     runners_up = result.top[1 : 1 + MOST_RUNNERS_UP]
     return found | {f"top.{rank}.objective": ranked.objective for rank, ranked in enumerate(runners_up, 2)}
 

@@ -72,7 +72,7 @@ class Forecast:
     """What a design should earn, in the objective's unit: `value`, and a 90% interval from `low` to `high`.
 
     `chance_best` is the part of the `draws` in which no design does better, and `regret` the mean by which the best
-    one does. `optimism` has been taken off an optimised design's figures. `cut_short` counts the draws whose own best
+    one does. `optimism` is what an optimised design's value has lost. `cut_short` counts the draws whose own best
     design is not proven, and `resampled` says that the interval allows for respondents being a sample. `levels` gives,
     for each attribute and level, the part of the draws whose best design has it.
     """

@@ -51,8 +51,11 @@ def _is_line(task: Task) -> bool:
     return task.problem.products > 1 or task.problem.objective.has_existing
 
 
-def check_support(case: Case) -> None:
-    """Raise InputError if the method cannot take the case. It does no solving, so a sweep can ask it of every case."""
+def check_support(case: Case, solves_here: bool = True) -> None:
+    """Raise InputError if the method cannot take the case. It does no solving, so a sweep can ask it of every case.
+
+    A back end's licence is needed only on the machine that solves.
+    """
     check_method(case.method.name, case.task, "solver.method")
     if case.confidence is None:
         with refusing("uncertainty"):
@@ -64,7 +67,7 @@ def check_support(case: Case) -> None:
 
         with refusing("solver.method"):
             check_state_space(case.task.problem, case.method.epsilon)
-    if case.method.backend != "highs":
+    if solves_here and case.method.backend != "highs":
         from nominal.conic.backends import load_backend
 
         with refusing("solver.backend"):

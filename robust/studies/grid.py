@@ -27,9 +27,9 @@ class Point(NamedTuple):
     def label(self) -> str:
         return _label(self.values)
 
-    def prepare(self) -> Case:
+    def prepare(self, solves_here: bool = True) -> Case:
         with _naming(self.values):
-            return prepare(self.study)
+            return prepare(self.study, solves_here=solves_here)
 
 
 def grid_size(study: Study) -> int:

@@ -20,7 +20,7 @@ from robust.studies.profiles import Profiles
 from separation.posterior import Posterior
 
 MOST_SEGMENTS = 20
-"""Up to so many types are taken for segments, and more for a sample of respondents."""
+"""Up to so many rows of a table are taken for segments, and more for a sample of respondents."""
 
 
 class Competition(NamedTuple):
@@ -91,7 +91,8 @@ def posterior_of(draws: CustomerDraws, profiles: Profiles, offers: Offers, margi
     customers = profiles.customers
     intercepts, shares, values = competition(draws.values, customers, offers, margins)
     weights = np.tile(customers.weights, (len(intercepts), 1)) if draws.weights is None else draws.weights
-    is_sample = draws.weights is None and len(customers.weights) > MOST_SEGMENTS
+    unfiltered = customers.table.rows if customers.table else customers.rows
+    is_sample = draws.weights is None and len(unfiltered) > MOST_SEGMENTS
     return Posterior(
         _drawn_partworths(draws, profiles), intercepts, np.array(weights, order="C"), shares, values, is_sample
     )

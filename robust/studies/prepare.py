@@ -19,7 +19,7 @@ from robust.studies.uncertainty import Ingredients, deviations_table, uncertaint
 __all__ = ["customers_of", "log_notes", "prepare", "reading_notes"]
 
 
-def prepare(study: Study) -> Case:
+def prepare(study: Study, *, solves_here: bool = True) -> Case:
     """The study's base case, with all of its input checked."""
     with study.origin.named():
         profiles, offers, draws, solver = profiles_of(study), offers_of(study), draws_of(study), study.solver
@@ -46,7 +46,7 @@ def prepare(study: Study) -> Case:
             constants=offers.constants,
         )
         try:
-            check_support(case)
+            check_support(case, solves_here)
         except InputError as error:
             raise BadKeyError((), str(error)) from None
     return case

@@ -2,13 +2,19 @@
 
 from collections.abc import Sequence
 
-from robust.display import wording
-from robust.display.result import levels_table
-from robust.display.tables import Table, notebook_html, plain_text
-from robust.records.evaluation import Evaluation, Option, Score, WorstType
+from robust.display import forecast, wording
+from robust.display.intervals import Intervals
+from robust.display.result import constants_table, levels_table
+from robust.display.tables import Block, Table, notebook_html, plain_text
+from robust.records.evaluation import Evaluation, Option, Score, Willingness, WorstType
 
 MOST_TYPES = 20
 MOST_DETAILED = 6
+
+_NOT_CORRECTED = (
+    "A design that was optimised on this survey looks better here than it is. The forecast of robust solve corrects "
+    "for that."
+)
 
 
 def as_text(evaluation: Evaluation) -> str:
@@ -19,20 +25,23 @@ def as_html(evaluation: Evaluation) -> str:
     return notebook_html(_tables(evaluation))
 
 
-def _tables(evaluation: Evaluation) -> list[Table]:
+def _tables(evaluation: Evaluation) -> list[Block]:
+    constants = constants_table(evaluation.constants)
     if not evaluation.scores:
         today = _choices_table("Shares per type in today's market", evaluation, evaluation.today)
-        return [today, _utilities_table(evaluation, evaluation.today)]
+        return [table for table in (today, _utilities_table(evaluation, evaluation.today), constants) if table]
     detailed = evaluation.scores[:MOST_DETAILED]
     new = [option for score in detailed for option in score.options if option.role == "new"]
     products = [product for score in detailed for product in score.designs]
-    tables = [_scores_table(evaluation)]
+    tables: list[Block | None] = [_forecasts(evaluation), _scores_table(evaluation)]
     if broken := [[score.name, violation] for score in evaluation.scores for violation in score.violations]:
         tables.append(Table("Broken rules", rows=broken))
     tables += [
+        *map(_willingness_table, detailed),
         _market_table(evaluation),
         levels_table("Levels", [option.name for option in new], products),
         _utilities_table(evaluation, [*new, *evaluation.today]),
+        constants,
     ]
     for score in detailed:
         tables.append(_choices_table(f"Shares per type with {score.name}", evaluation, score.options))
@@ -40,7 +49,24 @@ def _tables(evaluation: Evaluation) -> list[Table]:
             tables.append(_worst_table(evaluation, score))
     if len(detailed) < len(evaluation.scores):
         tables.append(Table(note=f"Details are shown for the first {len(detailed)} designs; --json has all."))
-    return tables
+    return [table for table in tables if table]
+
+
+def _forecasts(evaluation: Evaluation) -> Intervals | None:
+    kind = evaluation.objective_kind
+    known = [(score, score.forecast) for score in evaluation.scores if score.forecast]
+    if not known:
+        return None
+    least_sure = max((expected for _, expected in known), key=lambda expected: expected.cut_short)
+    caveats = [forecast.cut_short(least_sure), _NOT_CORRECTED, forecast.COVERAGE]
+    if len(known) > 1:
+        spans = [forecast.span(score.name, expected) for score, expected in known]
+        title = f"Forecast: the {wording.objective_name(kind)} to expect, with its 90% interval"
+        return Intervals(title, spans, kind, caveats)
+    [(score, expected)] = known
+    notes = [forecast.meaning(expected, kind, evaluation.market_size), forecast.standing(expected, kind), *caveats]
+    title = f"Forecast: {forecast.claim(expected, kind, score.designs)}"
+    return forecast.picture(expected, kind, score.nominal_objective, title, notes)
 
 
 def _scores_table(evaluation: Evaluation) -> Table:
@@ -53,21 +79,51 @@ def _scores_table(evaluation: Evaluation) -> Table:
     notes = ["Each design is launched alone."] if len(rows) > 1 else []
     if any(option.role == "existing" for option in evaluation.today):
         notes.append("The figures are the firm's, with its existing products.")
-    if any(score.worst_case is None for score in evaluation.scores):
-        notes.append("The worst case of a product line is not supported, so a line has nominal figures only.")
-    return Table("Scores", header, rows, " ".join(notes), range(1, len(header) - 1))
+    if evaluation.uncertain:
+        notes.append(wording.worst_case(evaluation.uncertainty))
+    if any(score.forecast for score in evaluation.scores):
+        notes.append("Best in: the part of the posterior draws in which no design does better.")
+    return Table("Scores", header, rows, wording.sentences(*notes), range(1, len(header) - 1))
 
 
 def _figures(evaluation: Evaluation, score: Score) -> dict[str, str]:
     kind, worst = evaluation.objective_kind, "worst-case " if evaluation.uncertain else ""
     figures = {"share": wording.share(score.share), f"{worst}share": wording.share(score.worst_case)}
+    if score.prices:
+        figures["price"] = " | ".join(map(wording.amount, score.prices))
     if kind != "share":
         figures["per sale"] = " | ".join(map(wording.amount, score.margins))
         figures[wording.objective_name(kind)] = wording.amount(score.nominal_objective)
         figures[worst + wording.objective_name(kind)] = wording.amount(score.objective)
     if evaluation.market_size is not None:
         figures[worst + wording.total_name(kind)] = wording.amount(score.total)
+    if score.forecast:
+        figures["best in"] = wording.roughly(score.forecast.chance_best, "share")
     return figures
+
+
+def _willingness_table(score: Score) -> Table | None:
+    if not score.willingness_to_pay:
+        return None
+    cells = [_willingness_cells(score, entry) for entry in score.willingness_to_pay]
+    header = [name for name in cells[0] if any(row[name] not in ("", wording.MISSING) for row in cells)]
+    note = (
+        "The rise in price at which the design with this change has the share that it had without it. A negative "
+        "amount is the discount that the change would need."
+    )
+    rows = [[row[name] for name in header] for row in cells]
+    numeric = [place for place, name in enumerate(header) if name not in ("Change", "Note")]
+    return Table(f"Willingness to pay, starting from {score.name}", header, rows, note, numeric)
+
+
+def _willingness_cells(score: Score, entry: Willingness) -> dict[str, str]:
+    return {
+        "Change": wording.change(score.designs, entry.product, entry.attribute, entry.level),
+        "Amount": wording.amount(entry.amount),
+        "90% from": wording.amount(entry.low),
+        "to": wording.amount(entry.high),
+        "Note": entry.note,
+    }
 
 
 def _market_table(evaluation: Evaluation) -> Table:

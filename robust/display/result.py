@@ -1,7 +1,7 @@
 """One result as tables: what `print(result)` and a notebook show."""
 
-from robust.display import wording
-from robust.display.tables import Table, notebook_html, plain_text
+from robust.display import forecast, wording
+from robust.display.tables import Block, Table, notebook_html, plain_text
 from robust.records.result import Change, Levels, Result
 
 LONGEST_TABLE = 20
@@ -19,19 +19,39 @@ def as_html(result: Result) -> str:
     return notebook_html(_tables(result))
 
 
-def _tables(result: Result) -> list[Table]:
+def _tables(result: Result) -> list[Block]:
     heading = Table(f"Status: {result.status} ({verdict(result)})", rows=_proof(result))
     if result.status == "infeasible":
         return [heading, _conflict_table(result)]
     if result.design is None:
         cure = "Try solver.method: search." if result.status == "heuristic" else "Allow the solve more time."
         return [heading, Table(f"No design was found, though one may exist. {cure}")]
-    optional = [
+    blocks = [
+        _forecast(result),
+        heading,
+        *_design_tables(result),
+        figures_table(result),
         _robustness_table(result),
+        constants_table(result.constants),
         runners_up_table(result, len(result.top)),
         changes_table(result, CHEAPEST_CHANGES),
     ]
-    return [heading, _design_table(result), figures_table(result), *filter(None, optional)]
+    return [block for block in blocks if block]
+
+
+def _forecast(result: Result) -> Block | None:
+    if (expected := result.forecast) is None:
+        return None
+    kind = result.objective_kind
+    notes = [
+        forecast.meaning(expected, kind, result.market_size),
+        forecast.correction(expected, kind),
+        forecast.standing(expected, kind),
+        forecast.cut_short(expected),
+        forecast.COVERAGE,
+    ]
+    title = f"Forecast: {forecast.claim(expected, kind, result.designs)}"
+    return forecast.picture(expected, kind, result.nominal_objective, title, notes)
 
 
 def _proof(result: Result) -> list[list[str]]:
@@ -63,16 +83,22 @@ def _conflict_table(result: Result) -> Table:
     return Table("These cannot all hold; relax one of them", rows=[[demand] for demand in result.conflict])
 
 
-def _design_table(result: Result) -> Table:
-    """A column per product, or the robust design beside the nominal one."""
-    if result.uncertain and result.nominal:
-        return levels_table("Design", ["Robust", "Nominal"], [result.designs[0], result.nominal.design])
-    products = [f"Product {number + 1}" for number in range(len(result.designs))]
-    return levels_table("Design", products if len(products) > 1 else ["Level"], result.designs)
+def _design_tables(result: Result) -> list[Table]:
+    """A column per product. The nominal design stands beside a robust product, and below a robust line."""
+    nominal = result.nominal.designs if result.uncertain and result.nominal else []
+    if len(result.designs) == 1:
+        return [levels_table("Design", ["Robust", "Nominal"] if nominal else ["Level"], result.designs + nominal)]
+    labels = [f"Product {number + 1}" for number in range(len(result.designs))]
+    if not nominal or nominal == result.designs:
+        return [levels_table("Design, both robust and nominal" if nominal else "Design", labels, result.designs)]
+    return [
+        levels_table("Robust design", labels, result.designs),
+        levels_table("Nominal design", labels, wording.counterparts(result.designs, nominal)),
+    ]
 
 
 def levels_table(title: str, labels: list[str], designs: list[Levels]) -> Table:
-    rows = [[attribute, *(design[attribute] for design in designs)] for attribute in designs[0]]
+    rows = [[attribute, *(wording.level_name(design[attribute]) for design in designs)] for attribute in designs[0]]
     if len(rows) <= LONGEST_TABLE:
         return Table(title, ["Attribute", *labels], rows)
     differing = [row for row in rows if len(set(row[1:])) > 1]
@@ -83,28 +109,41 @@ def levels_table(title: str, labels: list[str], designs: list[Levels]) -> Table:
 
 def figures_table(result: Result) -> Table:
     kind, size, nominal = result.objective_kind, result.market_size, result.nominal
-    columns = [_figures(result.share, result.worst_case, None, result.objective, result)]
+    columns = [_figures(result.share, result.worst_case, _as_estimated(result), result.objective, result)]
     if result.uncertain and nominal:
-        # One margin applies to all sales of a lone product, so its nominal objective follows from its share.
-        expected = (result.margins[0] if result.margins else 1.0) * (result.share or 0.0)
-        columns = [
-            _figures(result.share, result.worst_case, expected, result.objective, result),
-            _figures(nominal.share, nominal.worst_case, nominal.objective, nominal.worst_objective, result),
-        ]
+        columns.append(_figures(nominal.share, nominal.worst_case, nominal.objective, nominal.worst_objective, result))
     rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
     blanks, several = [""] * (len(columns) - 1), len(result.designs) > 1
     for number, share in enumerate(result.product_shares, start=1):
         if several or abs(share - (result.share or 0.0)) > 1e-12:
             label = f"Share of product {number}" if several else "Share of the new product"
             rows.append([label, wording.share(share), *blanks])
-    for number, margin in enumerate(result.margins, start=1):
-        label = "Margin" if kind == "profit" else wording.capitalised(kind)
-        rows.append(
-            [f"{label} per sale" + (f" of product {number}" if several else ""), wording.amount(margin), *blanks]
-        )
+    per_sale = f"{'Margin' if kind == 'profit' else wording.capitalised(kind)} per sale"
+    for label, amounts in (("Price", result.prices), (per_sale, result.margins)):
+        for number, amount in enumerate(amounts, start=1):
+            rows.append([f"{label} of product {number}" if several else label, wording.amount(amount), *blanks])
     header = ["", "Robust", "Nominal"] if blanks else []
-    note = "" if size is None else f"Market size: {size:,.10g} customers."
+    note = wording.sentences(
+        "" if size is None else f"Market size: {size:,.10g} customers.",
+        wording.chosen_budget(result.budget),
+        wording.worst_case(result.uncertainty) if result.uncertain else "",
+    )
     return Table("Figures", header, rows, note, numeric=(1, 2))
+
+
+def _as_estimated(result: Result) -> float:
+    """Format version 1 lacks the figure. Its robust designs are lone products, with one margin on every sale."""
+    if result.nominal_objective is not None:
+        return result.nominal_objective
+    return (result.margins[0] if result.margins else 1.0) * (result.share or 0.0)
+
+
+def constants_table(constants: dict[str, float]) -> Table | None:
+    if not constants:
+        return None
+    rows = [[name, f"{constant:+z.4f}"] for name, constant in constants.items()]
+    note = "Each constant is added to that product's utility, so that today's market gives it its stated share."
+    return Table("Calibration to today's shares", ["Product", "Constant"], rows, note, numeric=(1,))
 
 
 def _figures(
@@ -132,7 +171,10 @@ def _robustness_table(result: Result) -> Table | None:
         ["RI", wording.percent(result.ri), f"is what the robust design adds to that worst-case {kind}"],
     ]
     proven = result.nominal.status == "optimal"
-    note = "" if proven else "The nominal design is not proven best, so both figures may change."
+    note = wording.sentences(
+        "A negative WCL means that the worst case lies above the figure as estimated." if (result.wcl or 0) < 0 else "",
+        "" if proven else "The nominal design is not proven best, so both figures may change.",
+    )
     return Table("Worst-case loss and relative improvement", rows=rows, note=note, numeric=(1,))
 
 
@@ -171,11 +213,9 @@ def changes_table(result: Result, most: int) -> Table | None:
 
 
 def _change_row(change: Change, result: Result) -> list[str]:
-    product = f"Product {change.product}, " if len(result.designs) > 1 else ""
-    current = result.designs[change.product - 1][change.attribute]
     cost = wording.points(change.cost) if result.objective_kind == "share" else wording.amount(change.cost)
     return [
-        f"{product}{change.attribute}: {current} -> {change.level}",
+        wording.change(result.designs, change.product, change.attribute, change.level),
         wording.in_unit(change.objective, result.objective_kind),
         cost,
         "" if change.allowed else "not allowed",

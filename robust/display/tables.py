@@ -5,10 +5,21 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from rich.cells import cell_len
 
 WIDTH = 100
+
+
+class Markup(Protocol):
+    def html(self) -> str: ...
+
+
+class Block(Markup, Protocol):
+    """A table, or anything else that shows as text too."""
+
+    def text(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -35,13 +46,13 @@ class Table:
         return "\n".join(_wrapped(self.title) + body)
 
     def html(self) -> str:
-        parts = [f'<p class="title"><strong>{_escaped(self.title)}</strong></p>'] if self.title else []
+        parts = [f'<p class="title"><strong>{escaped(self.title)}</strong></p>'] if self.title else []
         if self.rows:
             head = f"<thead>{self._html_row('th', -1, self.header)}</thead>" if self.header else ""
             body = "\n".join(self._html_row("td", number, row) for number, row in enumerate(self.rows))
             parts.append(f"<table>{head}<tbody>{body}</tbody></table>")
         if self.note:
-            parts.append(f'<p class="note">{_escaped(self.note)}</p>')
+            parts.append(f'<p class="note">{escaped(self.note)}</p>')
         return "\n".join(parts)
 
     def _html_row(self, tag: str, number: int, cells: Sequence[str]) -> str:
@@ -50,15 +61,15 @@ class Table:
             style = f"text-align:{'right' if place in self.numeric else 'left'}"
             if (number, place) in self.shades:
                 style += f";background:rgba(11,110,117,{0.04 + 0.3 * self.shades[number, place]:.2f})"
-            tagged.append(f'<{tag} style="{style}">{_escaped(cell)}</{tag}>')
+            tagged.append(f'<{tag} style="{style}">{escaped(cell)}</{tag}>')
         return f"<tr>{''.join(tagged)}</tr>"
 
 
-def plain_text(tables: Iterable[Table]) -> str:
+def plain_text(tables: Iterable[Block]) -> str:
     return "\n\n".join(table.text() for table in tables)
 
 
-def notebook_html(tables: Iterable[Table]) -> str:
+def notebook_html(tables: Iterable[Markup]) -> str:
     # The classes keep a notebook's MathJax from reading a level such as $5-$10 as a formula.
     return '<div class="tex2jax_ignore mathjax_ignore">\n' + "\n".join(table.html() for table in tables) + "\n</div>"
 
@@ -70,7 +81,7 @@ def printable(text: str) -> str:
     return "".join(ascii(char)[1:-1] if unicodedata.category(char) in ("Cc", "Cs") else char for char in text)
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     return html.escape(printable(text))
 
 

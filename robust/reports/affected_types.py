@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 
-from robust.display import wording
+from robust.display import charts, wording
+from robust.display.charts import Chart, Panel, Series
 from robust.display.tables import Table
 from robust.records.result import Result, TypeHit
-from robust.reports import charts
-from robust.reports.charts import Chart, Panel, Series
 from robust.reports.overview import Point
 from robust.reports.page import Section
 
@@ -20,6 +19,8 @@ def affected_types_section(featured: Point, result: Result) -> Section | None:
         return None
     title = "Which customer types and partworths the worst case hits"
     if not result.hits:
+        if abs((result.share or 0.0) - (result.worst_case or 0.0)) > 1e-12:
+            return None  # the set's scenarios are not about types
         return Section("hits", title, ["Nothing that may go wrong in this case lowers the design's share."])
     lost = wording.points((result.share or 0.0) - (result.worst_case or 0.0))
     introduction = (
@@ -44,7 +45,9 @@ def _name(hit: TypeHit) -> str:
 
 
 def _falls(hit: TypeHit, result: Result) -> dict[str, float]:
-    falls = {f"{attribute}: {result.designs[0][attribute]}": fall for attribute, fall in hit.falls.items()}
+    """A lone product's falls go by attribute, so they get their level here. All others have their full name."""
+    levels = result.designs[0] if len(result.designs) == 1 else {}
+    falls = {f"{name}: {levels[name]}" if levels.get(name) else name: fall for name, fall in hit.falls.items()}
     return falls | ({INTERCEPT: hit.intercept_fall} if hit.intercept_fall else {})
 
 

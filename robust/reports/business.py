@@ -3,12 +3,11 @@
 from dataclasses import replace
 from itertools import groupby
 
+from robust.display import charts, wording
 from robust.display import result as summary
-from robust.display import wording
+from robust.display.charts import Panel, Series
 from robust.display.tables import Table
 from robust.records.result import Result
-from robust.reports import charts
-from robust.reports.charts import Panel, Series
 from robust.reports.overview import FLOOR, Overview, Point
 from robust.reports.page import Section
 
@@ -18,10 +17,11 @@ MOST_CHANGES = 15
 
 
 def figures_section(result: Result) -> Section | None:
-    """For what the opening has no room for: margins, totals and the products of a line."""
+    """For what the opening has no room for: margins, totals, the products of a line, and calibration."""
     kind, several = result.objective_kind, len(result.designs) > 1
+    constants = summary.constants_table(result.constants)
     if kind == "share" and not several:
-        return None
+        return Section("figures", constants.title, [replace(constants, title="")]) if constants else None
     chart = None
     if several:
         labels = [f"Product {number + 1}" for number in range(len(result.designs))]
@@ -32,7 +32,7 @@ def figures_section(result: Result) -> Section | None:
             panels.append(Panel(name, [Series("", charts.NOMINAL, earnings)], kind))
         chart = charts.bars(labels, panels, "The products compete with each other, and these figures allow for that.")
     title = "What each product of the line brings" if several else f"{wording.capitalised(kind)} in detail"
-    return Section("figures", title, [chart, replace(summary.figures_table(result), title="")])
+    return Section("figures", title, [chart, replace(summary.figures_table(result), title=""), constants])
 
 
 def trade_off_section(overview: Overview, featured: Point, result: Result) -> Section | None:

@@ -6,13 +6,12 @@ from collections import Counter, defaultdict
 from statistics import fmean
 
 from master.contract import relative_gap
+from robust.display import charts, wording
 from robust.display import result as summary
-from robust.display import wording
+from robust.display.charts import Panel, Series
 from robust.display.tables import Table
 from robust.records.result import Bounds, Result
-from robust.reports import charts
-from robust.reports.charts import Panel, Series
-from robust.reports.overview import Overview, Point, figures_of, grouped, key_headers, spelled
+from robust.reports.overview import Overview, Point, figures_of, grouped, has_figure, key_headers, spelled
 from robust.reports.page import Section
 
 SLOWEST_CASES = 2
@@ -133,11 +132,13 @@ def _shortened(text: str) -> str:
 
 
 def _cases_table(overview: Overview) -> Table:
+    forecasts = ["Forecast (90% interval)"] if has_figure(overview.points, "forecast.value") else []
     rows = [
         [
             str(point.number),
             *overview.labels(point, overview.keys),
             wording.STATUSES[point.status],
+            *([_forecast(point)] if forecasts else []),
             wording.in_unit(point.figures.get("objective"), point.settings.objective_kind),
             wording.share(point.figures.get("gap")),
             wording.percent(point.figures.get("wcl")),
@@ -146,7 +147,15 @@ def _cases_table(overview: Overview) -> Table:
         ]
         for point in overview.points[:MOST_CASES]
     ]
-    header = ["Case", *key_headers(overview.keys), "Status", "Objective", "Gap", "WCL", "RI", "Seconds"]
+    header = ["Case", *key_headers(overview.keys), "Status", *forecasts, "Objective", "Gap", "WCL", "RI", "Seconds"]
     title = "Every case" if len(rows) == len(overview.points) else f"The first {len(rows)} cases"
     note = "results.csv has every case with its design, in the same order."
-    return Table(title, header, rows, note, numeric=range(len(header) - 5, len(header)))
+    return Table(title, header, rows, note, numeric=range(len(overview.keys) + 2, len(header)))
+
+
+def _forecast(point: Point) -> str:
+    if "forecast.value" not in point.figures:
+        return wording.MISSING
+    value, low, high = (point.figures[f"forecast.{name}"] for name in ("value", "low", "high"))
+    kind = point.settings.objective_kind
+    return f"{wording.roughly(value, kind)} ({wording.interval(low, high, kind)})"

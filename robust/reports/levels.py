@@ -57,6 +57,7 @@ def _columns(overview: Overview, key: str, points: list[Point]) -> list[Column]:
 
 
 def _table(title: str, every: list[Column]) -> Table:
+    every = [(heading, _in_order_of(every[0][1], line)) for heading, line in every]
     columns = wording.thinned(every, MOST_COLUMNS)
     attributes = dict.fromkeys(name for _, line in every for name in line[0])
     cells = {name: [_cell(line, name) for _, line in columns] for name in attributes}
@@ -73,6 +74,12 @@ def _table(title: str, every: list[Column]) -> Table:
     return Table(title, ["Attribute", *(heading for heading, _ in columns)], rows, " ".join(notes), shades=shades)
 
 
+def _in_order_of(first: list[Levels], line: list[Levels]) -> list[Levels]:
+    """So that a product which merely changes its place in the line does not look like a change of levels."""
+    ordered = [product for product in wording.counterparts(first, line) if product]
+    return ordered + [product for product in line if product not in ordered]
+
+
 def _cell(line: list[Levels], attribute: str) -> str:
-    levels = [product.get(attribute, wording.MISSING) for product in line]
+    levels = [wording.level_name(product.get(attribute, wording.MISSING)) for product in line]
     return " | ".join(levels) if len(set(levels)) > 1 else levels[0]

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from statistics import fmean
 
-from robust.display import wording
+from robust.display import charts, wording
+from robust.display.charts import Chart, Panel, Series
 from robust.display.tables import Table
-from robust.reports import charts
-from robust.reports.charts import Chart, Panel, Series
 from robust.reports.overview import (
     FLOOR,
     SEED,
@@ -16,6 +15,7 @@ from robust.reports.overview import (
     alike,
     figures_of,
     grouped,
+    has_figure,
     key_headers,
 )
 from robust.reports.page import Section
@@ -27,6 +27,14 @@ MOST_ROWS = 200
 
 Group = list[Point]
 
+_BUDGET = "The budget is the number of partworths that may fall."
+_AXES = {
+    "uncertainty.budget": _BUDGET,
+    "uncertainty.budget_per_type": _BUDGET,
+    "uncertainty.confidence": "A higher confidence comes to a larger budget: the number of partworths that may fall.",
+    "uncertainty.tail": "The tail is the worst part of the posterior draws, so a smaller one is more cautious.",
+}
+
 
 def worst_case_section(overview: Overview, featured: Point) -> Section | None:
     if not any(point.uncertain for point in overview.answers):
@@ -36,8 +44,7 @@ def worst_case_section(overview: Overview, featured: Point) -> Section | None:
         "The nominal design is the best one if every estimate is right. The robust design is the one whose worst case "
         "is best. Each is shown here in its own worst case."
     )
-    if overview.axis in ("uncertainty.budget", "uncertainty.budget_per_type"):
-        introduction += " The budget is the number of partworths that may fall."
+    introduction = wording.sentences(introduction, _AXES.get(overview.axis or "", ""))
     if kind != "share":
         introduction += f" Both aim at {kind}, so the robust design may have the lower share."
     drawn = [_worst_case_chart(overview, featured, unit) for unit in dict.fromkeys([kind, "share"])]
@@ -186,17 +193,16 @@ def _samples(groups: list[Group], name: str) -> list[list[float]]:
 
 def _settings_table(overview: Overview) -> Table:
     keys, groups = overview.setting_keys, grouped(overview.answers, overview.setting_keys)
-    columns = {"Objective": "objective"}
+    optional = {"Budget chosen": "budget", "Forecast": "forecast.value"}
+    columns = {label: name for label, name in optional.items() if has_figure(overview.answers, name)}
+    columns["Objective"] = "objective"
     if any(point.uncertain for point in overview.answers):
         columns |= {"WCL": "wcl", "RI": "ri"}
     rows = [
         [
             *overview.labels(group[0], keys),
             f"{sum(point.proven for point in group)} of {len(group)}",
-            *(
-                _spread(figures_of(group, name), group[0].settings.objective_kind if name == "objective" else "percent")
-                for name in columns.values()
-            ),
+            *(_spread(group, name) for name in columns.values()),
         ]
         for group in groups[:MOST_ROWS]
     ]
@@ -207,8 +213,12 @@ def _settings_table(overview: Overview) -> Table:
     return Table("The figures for each setting", header, rows, note, range(len(keys), len(header)))
 
 
-def _spread(sample: list[float], unit: str) -> str:
-    if not sample:
+def _spread(group: Group, name: str) -> str:
+    if not (sample := figures_of(group, name)):
         return wording.MISSING
-    mean, low, high = (wording.in_unit(number, unit) for number in (fmean(sample), min(sample), max(sample)))
+    unit = "percent" if name in ("wcl", "ri") else group[0].settings.objective_kind
+    mean, low, high = (
+        f"{number:,.10g}" if name == "budget" else wording.in_unit(number, unit)
+        for number in (fmean(sample), min(sample), max(sample))
+    )
     return mean if len(sample) == 1 else f"{mean} ({low} to {high})"

@@ -15,6 +15,8 @@ from robust.records.result import Levels, Result
 UNCERTAINTY_KEYS = {
     "uncertainty.budget": "budget",
     "uncertainty.budget_per_type": "budget per type",
+    "uncertainty.confidence": "confidence",
+    "uncertainty.tail": "tail",
     "uncertainty.weight_shift": "weight shift",
     "uncertainty.relative": "relative deviation",
     "uncertainty.multiplier": "deviation multiplier",
@@ -26,7 +28,8 @@ SIMULATED = "market.synthetic."
 SEED = f"{SIMULATED}seed"
 LONGEST_LABEL = 36
 
-Line = tuple[tuple[tuple[str, str], ...], ...]
+Pair = tuple[str, str | None]
+Line = tuple[tuple[Pair, ...], ...]
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -57,7 +60,7 @@ class Overview:
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
-        self._pairs: dict[tuple[str, str], tuple[str, str]] = {}
+        self._pairs: dict[Pair, Pair] = {}
         self.points = [self._point(number, case) for number, case in enumerate(sweep, start=1)]
         self.solved = [point for point in self.points if point.line]
         keys = dict.fromkeys(key for point in self.points for key in point.values)
@@ -140,6 +143,10 @@ def alike(first: Point, second: Point, keys: Iterable[str]) -> bool:
 
 def figures_of(points: Iterable[Point], name: str) -> list[float]:
     return [point.figures[name] for point in points if name in point.figures]
+
+
+def has_figure(points: Iterable[Point], name: str) -> bool:
+    return any(name in point.figures for point in points)
 
 
 def key_name(key: str) -> str:

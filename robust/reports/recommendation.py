@@ -1,37 +1,39 @@
 """The opening of the report: what to build, in plain words, and how far that can be trusted."""
 
 from collections import Counter
+from itertools import zip_longest
 
+from robust.display import forecast, wording
 from robust.display import result as summary
-from robust.display import wording
+from robust.display.intervals import Intervals
+from robust.reading.numbers import number_text
 from robust.records.folder import Settings
-from robust.records.result import NominalOptimum, Result
+from robust.records.result import Levels, NominalOptimum, Result
 from robust.reports.overview import SEED, SIMULATED, Overview, Point, alike
 from robust.reports.page import Card, Recommendation
-from separation.sets import set_named
 
 
 def recommend(overview: Overview, featured: Point, result: Result) -> Recommendation:
-    kind, nominal = result.objective_kind, result.nominal if result.uncertain else None
+    nominal = result.nominal if result.uncertain else None
     paragraphs = [_outlook(result, featured.settings)]
+    if result.forecast:
+        paragraphs.insert(0, forecast.correction(result.forecast, result.objective_kind))
     if nominal:
         paragraphs.append(_comparison(result, nominal))
-    warnings = [_doubt(result), *_shortfalls(overview)]
+    warnings = [_doubt(result), forecast.cut_short(result.forecast) if result.forecast else "", *_shortfalls(overview)]
     if _loses_money(result):
-        costliest = " Every sale adds to the loss, so the largest loss comes with the most sales." if nominal else ""
-        warnings.insert(0, f"The {kind} is negative: this design loses money.{costliest}")
+        warnings.insert(0, _loss(result))
+    others = wording.counterparts(result.designs, nominal.designs) if nominal else result.designs
     return Recommendation(
         headline=_headline(result),
         verdict=summary.verdict(result),
         tone="good" if featured.proven and not _loses_money(result) else "caution",
         paragraphs=[*paragraphs, *filter(None, [_stability(overview, featured)])],
         warnings=list(filter(None, warnings)),
-        products=[
-            [(name, level, _departure(name, level, nominal)) for name, level in product.items()]
-            for product in result.designs
-        ],
+        products=[_product(*parts) for parts in zip_longest(result.designs, others, result.prices)],
         cards=_cards(result, nominal),
         basis=_basis(overview, featured),
+        forecast=_forecast(result),
     )
 
 
@@ -47,8 +49,28 @@ def _loses_money(result: Result) -> bool:
     return (result.objective or 0.0) < 0
 
 
+def _loss(result: Result) -> str:
+    kind = result.objective_kind
+    if not result.uncertain:
+        return f"The {kind} is negative: this design loses money."
+    text = f"The worst-case {kind} is negative: this design may lose money."
+    if max(result.margins, default=0.0) < 0:
+        text += " Every sale of it makes a loss."
+    return text
+
+
+def _forecast(result: Result) -> Intervals | None:
+    if (expected := result.forecast) is None:
+        return None
+    kind = result.objective_kind
+    meaning = wording.sentences(forecast.meaning(expected, kind, result.market_size), forecast.COVERAGE)
+    return forecast.picture(expected, kind, result.nominal_objective, "", [meaning])
+
+
 def _headline(result: Result) -> str:
-    subject = "This design" if len(result.designs) == 1 else f"This line of {len(result.designs)} products"
+    if result.forecast:
+        return wording.capitalised(forecast.claim(result.forecast, result.objective_kind, result.designs))
+    subject = wording.capitalised(wording.subject(result.designs))
     ending = " in the worst case" if result.uncertain else ""
     if result.objective_kind == "share":
         verb = "still wins" if result.uncertain else "wins"
@@ -66,10 +88,13 @@ def _outlook(result: Result, settings: Settings) -> str:
         text += f" That includes {wording.share(existing)} who buy a product that the firm already sells."
     if settings.min_share:
         text += f" Only designs that keep a share of {wording.share(settings.min_share)} were considered."
-    if not result.uncertain:
-        return f"{text} This case takes the estimates as exact, so it says nothing of what errors in them would cost."
-    event = set_named(settings.set).in_words(vars(settings))
-    return f"{text} In the worst case, {event}; then {wording.share(result.worst_case)} buy."
+    text = wording.sentences(text, wording.chosen_budget(result.budget))
+    if result.uncertain:
+        event = wording.worst_case(result.uncertainty or vars(settings))  # format version 1 has the settings alone
+        return f"{text} {event} Then {wording.share(result.worst_case)} buy."
+    if result.forecast:
+        return f"{text} The design was chosen for these estimates, and not to guard against their errors."
+    return f"{text} This case takes the estimates as exact, so it says nothing of what errors in them would cost."
 
 
 def _comparison(result: Result, nominal: NominalOptimum) -> str:
@@ -78,13 +103,14 @@ def _comparison(result: Result, nominal: NominalOptimum) -> str:
     if kind != "share" and result.market_size:
         name, size = kind, result.market_size
     best, worst = (wording.in_unit(size * value, kind) for value in (nominal.objective, nominal.worst_objective))
-    if nominal.design == result.design:
+    if nominal.designs == result.designs:
         return "The same design is chosen when the estimates are taken as exact, so caution costs nothing here."
-    changed = sum(nominal.design[name] != level for name, level in result.designs[0].items())
+    others = wording.counterparts(result.designs, nominal.designs)
+    changed = sum(map(len, map(wording.departures, result.designs, others)))
     text = (
         f"Taking the estimates as exact leads to the nominal design, which differs in "
-        f"{wording.count(changed, 'attribute')}, marked above. It promises a {name} of {best}, "
-        f"but may fall to {worst}."
+        f"{wording.count(changed, 'level')}, marked above. It promises a {name} of {best}, "
+        f"{'but may fall to' if nominal.worst_objective < nominal.objective else 'and its worst case is'} {worst}."
     )
     if (result.objective or 0.0) < nominal.worst_objective:
         return (
@@ -93,8 +119,12 @@ def _comparison(result: Result, nominal: NominalOptimum) -> str:
     return text
 
 
-def _departure(attribute: str, level: str, nominal: NominalOptimum | None) -> str:
-    return f"nominal: {nominal.design[attribute]}" if nominal and nominal.design[attribute] != level else ""
+def _product(product: Levels, nominal: Levels, price: float | None) -> list[tuple[str, str, str]]:
+    notes = {name: f"nominal: {wording.level_name(nominal[name])}" for name in wording.departures(product, nominal)}
+    tiles = [(name, wording.level_name(level), notes.get(name, "")) for name, level in product.items()]
+    if price is None or number_text(price) in product.values():  # a summed price is a level already
+        return tiles
+    return [*tiles, ("Price shown", wording.amount(price), "")]
 
 
 def _cards(result: Result, nominal: NominalOptimum | None) -> list[Card]:
@@ -111,10 +141,10 @@ def _cards(result: Result, nominal: NominalOptimum | None) -> list[Card]:
             Card("Nominal design may lose", wording.percent(result.wcl), f"of its {kind} (WCL)"),
             Card("This design gains", wording.percent(result.ri), "relative to that worst case (RI)"),
         ]
-    elif kind != "share":
-        cards.append(Card(wording.capitalised(wording.objective_name(kind)), wording.amount(result.objective)))
+    elif kind != "share" or result.uncertain:
+        cards.append(Card(wording.capitalised(summary.goal(result)), wording.in_unit(result.objective, kind)))
     if result.market_size is not None:
-        label = ("worst-case " if nominal else "") + wording.total_name(kind)
+        label = ("worst-case " if result.uncertain else "") + wording.total_name(kind)
         cards.append(
             Card(wording.capitalised(label), wording.amount(result.total), f"in a market of {result.market_size:,.10g}")
         )

@@ -5,13 +5,14 @@ from pathlib import Path
 
 from robust.display import wording
 from robust.errors import InputError
-from robust.records.folder import read_sweep, write_atomically
+from robust.records.folder import read_sweep
 from robust.records.result import Result
 from robust.reports import business, evidence, outcomes
 from robust.reports.affected_types import affected_types_section
+from robust.reports.draws import draws_section
 from robust.reports.levels import levels_section
 from robust.reports.overview import Overview, Point, featured_case
-from robust.reports.page import Section, render
+from robust.reports.page import Section, render, write_page
 from robust.reports.recommendation import recommend, withhold
 
 
@@ -24,10 +25,7 @@ def write_report(folder: str | os.PathLike[str], case: int | None = None) -> Pat
         opening, sections = withhold(overview), []
     page = render(overview.sweep.name, evidence.tally(overview), opening, [*sections, evidence.cases_section(overview)])
     path = overview.sweep.folder / "report.html"
-    try:
-        write_atomically(path, page.encode())
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Copy the folder to where you may write.") from error
+    write_page(path, page)
     return path
 
 
@@ -43,6 +41,7 @@ def _chosen_case(overview: Overview, number: int) -> Point:
 
 def _sections(overview: Overview, featured: Point, result: Result) -> list[Section]:
     sections = [
+        draws_section(result),
         outcomes.worst_case_section(overview, featured),
         outcomes.robustness_section(overview, featured),
         outcomes.objective_section(overview, featured),

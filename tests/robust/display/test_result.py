@@ -8,7 +8,7 @@ import pytest
 import robust
 from robust.display import wording
 from robust.records.result import Change, Result
-from tests.robust.reports.folders import JOINT, PROFIT, Page, market
+from tests.robust.reports.folders import JOINT, PROFIT, Page, commercial_market, market
 
 
 def solved(**sections):
@@ -39,6 +39,31 @@ def test_a_line_with_runners_up_and_changes():
     assert ["3", f"{result.top[2].objective:.2%}"] in [row[:2] for row in shown]
     assert [f"{cheapest.objective:.2%}", f"{100 * cheapest.cost:.2f}"] in [row[1:3] for row in shown]
     assert "WCL" not in str(result)
+
+
+def test_a_robust_line_with_prices_constants_and_an_attribute_that_does_not_apply():
+    result = solved(
+        market=commercial_market(),
+        products=2,
+        objective={"kind": "profit", "base_margin": -60},
+        uncertainty={"set": "product", "budget": 3, "relative": 0.5},
+    )
+    shown = rows(result)
+    assert result.nominal.designs != result.designs
+    for title, line in (("Robust design", result.designs), ("Nominal design", result.nominal.designs)):
+        table = shown[shown.index([title]) + 3 :][:4]
+        products = [{row[0]: row[place] for row in table} for place in (1, 2)]
+        assert all({name: level or "(does not apply)" for name, level in one.items()} in products for one in line)
+    assert "(does not apply)" in str(result)
+    assert ["Profit per customer", wording.amount(result.nominal_objective)] in [row[:2] for row in shown]
+    assert ["Price of product 2", wording.amount(result.prices[1])] in shown
+    assert ["Rival", f"{result.constants['Rival']:+.4f}"] in shown
+
+
+def test_a_result_of_format_version_1_shows_the_same_figures():
+    result = solved(uncertainty=JOINT, objective=PROFIT)
+    figures = [row for row in rows(result) if "profit" in row[0].lower()]
+    assert [row for row in rows(replace(result, nominal_objective=None, uncertainty={})) if row in figures] == figures
 
 
 @pytest.mark.parametrize("status", ["time_limit", "interrupted", "heuristic"])

@@ -6,6 +6,7 @@ from html.parser import HTMLParser
 import numpy as np
 
 from robust import report
+from robust.records.draws import Draws
 from robust.records.folder import Entry, Record, Settings, Sweep
 from robust.solving.solve import LocalRunner, solve_case
 from robust.studies.grid import grid_points
@@ -24,6 +25,23 @@ def market(levels=LEVELS, ids=("North", "East", "South", "West")):
     partworths[:, :3] = [0.8, 0.3, -0.6]
     rows = [[name, 2.0, *row] for name, row in zip(ids, partworths.round(2).tolist(), strict=True)]
     return {"partworths": {"columns": ["id", "none", *columns], "rows": rows}}
+
+
+def with_draws(known, draws=20):
+    """The market with simulated posterior draws, scattered around its partworths."""
+    columns, rows = known["partworths"]["columns"], known["partworths"]["rows"]
+    means = np.array([row[1:] for row in rows])
+    values = means + np.random.default_rng(1).normal(0, 0.4, (draws, *means.shape))
+    return known | {"draws": Draws(tuple(columns[1:]), tuple(row[0] for row in rows), values)}
+
+
+def commercial_market():
+    """A price that follows the size, a colour that only a case has, and a rival with a real share."""
+    return market(LEVELS | {"Price": ["-20%", "0%", "+20%"]}) | {
+        "attributes": [{"name": "Colour", "only_if": {"Case": ["Yes"]}}],
+        "price": {"attribute": "Price", "base": 100, "adds": {"Size": {"M": 10, "L": 25}}},
+        "competitors": [{"name": "Rival", "levels": {"Price": "0%", "Size": "M", "Case": "No"}, "share": 0.3}],
+    }
 
 
 def swept(folder, sweep=None, name="Simulated study", **sections):

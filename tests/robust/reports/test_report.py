@@ -7,8 +7,8 @@ from statistics import fmean
 import pytest
 
 import robust
+from robust.display import charts
 from robust.records.folder import Entry, Record
-from robust.reports import charts
 from tests.robust.reports.folders import JOINT, LEVELS, PROFIT, SYNTHETIC, amend, market, page_of, swept
 
 BUDGETS = {"uncertainty.budget": [0, 2, 6, 12]}

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from robust.display import wording
-from robust.display.tables import printable
+from robust.display.tables import Table, printable
 
 ROBUST, NOMINAL, PLAIN = "#0b6e75", "#d0701f", "#8a94a0"
 PALETTE = ("#3d86d6", "#b83262", "#5c8a1e", "#5b4fb3", "#b8930a", "#3a4450")
@@ -75,6 +75,10 @@ class Chart:
     svg: str
     legend: dict[str, str]
     caption: str
+
+    def html(self) -> str:
+        """For a notebook, which has no legend."""
+        return f'<div style="max-width:860px;background:#fff">{self.svg}</div>{Table(note=self.caption).html()}'
 
 
 def curves(panels: Sequence[Panel], caption: str, *, steps: bool = False, one_scale: bool = False) -> Chart:
@@ -138,14 +142,15 @@ def _draw_curve(axes: Axes, series: Series, steps: bool) -> None:
         drawstyle="steps-post" if steps else "default",
         marker="o",
         markersize=3 if series.dashed else 4.5,
-        markevery=[-1] if steps or len(xs) > MOST_MARKERS else None,
+        markevery=[-1] if steps or (len(xs) > MOST_MARKERS and not series.notes) else None,
     )
     if not series.dashed and any(len(sample) > 1 for sample in samples):
         lows, highs = list(map(min, samples)), list(map(max, samples))
         axes.fill_between(xs, lows, highs, color=series.colour, alpha=0.13, linewidth=0)
     for note, x, mean in zip(series.notes, xs, means, strict=False):
-        axes.annotate(note, (x, mean), xytext=(5, 5), textcoords="offset points", color=series.colour, size=8.5)
-        axes.margins(0.1, 0.14)
+        if note:
+            axes.annotate(note, (x, mean), xytext=(5, 5), textcoords="offset points", color=series.colour, size=8.5)
+            axes.margins(0.1, 0.14)
 
 
 def _draw_bars(axes: Axes, series: Series, unit: str, offset: float, thickness: float) -> None:
@@ -172,11 +177,7 @@ def _mark_x_values(axes: Axes, panel: Panel, steps: bool) -> None:
 
 def _format_axis(axis: Any, unit: str) -> None:
     axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    if unit in ("share", "percent"):
-        factor = 100 if unit == "share" else 1
-        axis.set_major_formatter(lambda value, _: f"{factor * value:,.8g}%")
-    else:
-        axis.set_major_formatter("{x:,.10g}")
+    axis.set_major_formatter(lambda value, _: wording.tick(value, unit))
 
 
 def _fitted(text: str, width: int) -> str:

@@ -11,11 +11,12 @@ from benchmarks.harness import print_table, print_target
 from benchmarks.populations import COLUMNS, DESIGNS, HAS_LEVEL, LEVELS, Population
 
 SURVEYS = 100
-RESPONDENTS = (150, 200, 300, 500, 1000)
+RESPONDENTS = (150, 150, 150, 200, 200, 250, 300, 400, 600, 1000)
 TASKS = range(6, 11)
 
-# Shorter than the defaults, which would take several times as long.
-MODELS: dict[str, dict[str, Any]] = {"hb": {"draws": 700, "burn_in": 300}, "lc": {"classes": "1-5", "starts": 2}}
+# Smaller than the defaults, which would take several times as long.
+MODELS: dict[str, dict[str, Any]] = {"hb": {"draws": 600, "burn_in": 200}, "lc": {"classes": "1-4", "starts": 2}}
+KEPT_DRAWS = 100
 NAMES = {"hb": "hierarchical Bayes", "lc": "latent classes"}
 
 
@@ -23,7 +24,8 @@ def main() -> None:
     suited = pd.DataFrame([*trials("hb", True, range(SURVEYS)), *trials("lc", False, range(SURVEYS))])
     print("Each model on the populations that suit it. Profit is in points of share at the design's margin.\n")
     _print_errors(suited, "objective")
-    _print_errors(suited[suited.objective == "share"], "respondents")
+    sizes = np.where(suited.respondents <= 200, "up to 200", "over 200")
+    _print_errors(suited.assign(respondents=sizes)[suited.objective == "share"], "respondents")
     _print_chances(suited)
     for (model, objective), own in suited.groupby(["model", "objective"], sort=False):
         error, held = own.error.mean(), own.held.mean()
@@ -40,7 +42,7 @@ def trials(model: str, smooth: bool, seeds: range) -> Iterator[dict[str, Any]]:
         population = Population.random(random, smooth)
         respondents = RESPONDENTS[seed % len(RESPONDENTS)]
         answers = population.survey(random, respondents, int(random.choice(TASKS)))
-        fit = robust.fit(answers, model, seed=seed, **MODELS[model])
+        fit = robust.fit(answers, model, seed=seed, keep_draws=KEPT_DRAWS, **MODELS[model])
         shares = population.shares()
         for objective, margins in {"share": np.ones(len(DESIGNS)), "profit": HAS_LEVEL @ population.margins}.items():
             result = robust.solve(_study(population, fit, objective), progress=False)

@@ -13,7 +13,6 @@ LEVELS = {
     "Brand": ["Alto", "Brio", "Coda", "Dolce"],
     "Colour": ["Black", "Blue", "Red"],
     "Size": ["Large", "Medium", "Small"],
-    "Shape": ["Oval", "Round", "Square"],
     "Case": ["Hard", "Soft"],
     "Price": ["Budget", "Mid", "Premium", "Top"],
 }
@@ -23,7 +22,7 @@ DESIGNS = list(product(*LEVELS.values()))
 HAS_LEVEL = np.array([[level in design for _, level in COLUMNS] for design in DESIGNS], dtype=float)
 ALTERNATIVES = 3
 
-_PEOPLE = 20_000
+_PEOPLE = 5_000
 _RIVALS = 3
 _DESIGNS_A_RIVAL_TRIED = 10
 

@@ -87,4 +87,5 @@ def _uncertainty(record: dict[str, Any]) -> list[str]:
         "#   set: joint                    # or product",
         "#   confidence: 0.95              # takes the budget from the draws; or give budget_per_type: 1",
         f"#   {deviations}",
+        "#   multiplier: 3                 # by how many deviations a partworth falls",
     ]

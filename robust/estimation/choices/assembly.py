@@ -7,11 +7,12 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from robust.errors import InputError
-from robust.estimation.choices.alternatives import label_column, none_rows, without_positions
 from robust.estimation.choices.attributes import Attributes
 from robust.estimation.choices.exclusions import find_exclusions
 from robust.estimation.choices.extras import Weights
 from robust.estimation.choices.features import product_features
+from robust.estimation.choices.none_option import none_rows, without_blanks
+from robust.estimation.choices.positions import label_column, without_positions
 from robust.estimation.choices.roles import MEANINGS, varies_within
 from robust.estimation.choices.source import Source
 from robust.estimation.choices.tasks import Profiles, Task
@@ -30,7 +31,7 @@ def survey_of_profiles(source: Source, profiles: Profiles, tasks: list[Task], we
     # One more row, after the last, stands for a none option that has no row of its own.
     is_none = [*none_rows(source, profiles, varying, tasks), True]
 
-    tasks = _answered(source, profiles, tasks, is_none)
+    tasks = _answered(source, profiles, without_blanks(source, profiles, tasks, is_none), is_none)
     products = [[row for row in task.rows if not is_none[row]] for task in tasks]
     rows = [row for own in products for row in own]
     people = [task.respondent for task, own in zip(tasks, products, strict=True) for _ in own]
@@ -38,7 +39,8 @@ def survey_of_profiles(source: Source, profiles: Profiles, tasks: list[Task], we
         people = [""] * len(people)
     kept = [column for column in varying if varies_within(people, [table.rows[row][column] for row in rows])]
     log.leave_out(table, [at for at in columns if at not in kept], "the same for all alternatives of a task")
-    attributes = Attributes(source, profiles, kept, label_column(source, profiles, kept, rows), products)
+    offers = [replace(task, rows=own) for task, own in zip(tasks, products, strict=True)]
+    attributes = Attributes(source, profiles, kept, label_column(source, profiles, kept, offers), products)
 
     interactions, own = product_features(source, table.source, attributes.shown)
     features = csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), (len(is_none), len(rows))) @ own

@@ -17,6 +17,12 @@ from robust.reading.tables import Table
 UNNAMED_REFERENCE = "other"
 
 _SIGNS = {"1": 1.0, "0": 0.0, "-1": -1.0, "true": 1.0, "false": 0.0}
+_STEMS = (
+    re.compile(r"(?P<name>.+)[ _.=-](?P<level>[^ _.=-]+)"),
+    re.compile(r"(?P<name>.+?)[ _.=-]+(?P<level>.+)"),
+    re.compile(r"(?P<name>\D*?[a-z])(?P<level>[A-Z0-9].*)"),
+    re.compile(r"(?P<level>.+)[ _.-](?P<name>[^ _.-]+)"),
+)
 
 
 @dataclass(frozen=True)
@@ -67,8 +73,10 @@ def exclusive_groups(
         headers = [table.header[column].replace(": ", " - ") for column in columns]
         name, levels = _name_and_levels(headers, [*table.header, *(group.name for group in groups)])
         groups.append(Group(name, tuple(levels), dict(zip(columns, levels, strict=True))))
+    if groups:
+        each = (f"{listing(table.header[at] for at in group.columns)} of {quoted(group.name)}" for group in groups)
         notes.append(
-            f"{listing(headers)} never occur together, so they are the levels of one attribute, {quoted(name)}. "
+            f"Columns that never occur together were taken for the levels of one attribute: {'; '.join(each)}. "
             "Otherwise a design may combine levels that exclude each other. To name or part them, give --attributes."
         )
     return groups
@@ -81,14 +89,13 @@ def excludes(own: Floats, others: Floats) -> bool:
 
 
 def _name_and_levels(headers: list[str], taken: list[str]) -> tuple[str, list[str]]:
-    """brandFord and brandGM are Ford and GM of brand. Without such a stem, the attribute is named after them all."""
-    for end in range(min(map(len, headers)), 1, -1):
-        name, levels = headers[0][:end].rstrip(" _.-="), [header[end:] for header in headers]
-        is_shared = len({header[:end] for header in headers}) == 1
-        is_break = all(re.match(r"[ _.=-][^ _.=-]|[a-z][A-Z0-9]", header[end - 1 :]) for header in headers)
-        if is_shared and is_break and name and find_name(name, taken) is None:
-            return name, levels
-    return "/".join(headers), headers
+    """brandFord and brandGM are Ford and GM of brand. Without such a stem, the attribute is named after its columns."""
+    for split in _STEMS:
+        parts = [part for header in headers if (part := split.fullmatch(header))]
+        names = {part["name"] for part in parts}
+        if len(parts) == len(headers) and len(names) == 1 and find_name(name := names.pop(), taken) is None:
+            return name, [part["level"] for part in parts]
+    return "/".join(headers if len(headers) < 6 else [headers[0], "...", headers[-1]]), headers
 
 
 def indicator_features(table: Table, group: Group, rows: list[int], total: int) -> tuple[Attribute, Floats]:

@@ -67,9 +67,10 @@ def find_role(table: Table, options: Options, role: str) -> int | None:
 def require_role(table: Table, options: Options, role: str) -> int:
     column = find_role(table, options, role)
     if column is None:
+        design = " If the tasks and the answers are in two files, fit the answers, and give the tasks as --design."
         raise InputError(
             f"{table.source}: there is no column {quoted(role)}. Name the one that takes its place with --{role}. "
-            f"The columns are {listing(table.header)}."
+            f"The columns are {listing(table.header)}.{design * (role == 'chosen')}"
         )
     return column
 

@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from robust.errors import InputError
+from robust.estimation.choices.levels import are_codes
 from robust.estimation.choices.log import Log
 from robust.estimation.choices.options import Options
 from robust.estimation.choices.roles import MEANINGS, find_role, identifiers, is_counter, names_role, require_role
 from robust.estimation.choices.words import NO, YES, means_none
 from robust.reading.names import fold, quoted
+from robust.reading.numbers import readings
 from robust.reading.statistical import ValueLabels, is_statistical, read_statistical, with_labels
 from robust.reading.tables import Table, read_table
 
@@ -107,14 +109,18 @@ class Source:
         return self.log.opened(with_labels(table, labels))
 
     def _reads_by_label(self, table: Table, column: int, labels: ValueLabels) -> bool:
-        """Levels go by their labels. Ids and answers go by their codes, unless the labels say more than those."""
-        name = fold(table.header[column])
+        """Levels go by their labels. Ids, answers and amounts go by their codes, unless the labels say more."""
+        name, spelled = fold(table.header[column]), set(map(fold, labels[column].values()))
+        if (entry := self.options.catalogue.find(name)) and entry.levels:
+            return not spelled.isdisjoint(map(fold, entry.levels))
+        if name in map(fold, self.options.numeric):
+            return all(map(readings, spelled)) or are_codes(set(table.texts(column)))
         named = {fold(part) for given in self.options.columns.values() for part in (given, *given.split(","))}
         roles = ("respondent", "task", "chosen", "none", "version", "would_buy", "holdout")
         alternative = find_role(table, self.options, "alternative")
         if column == alternative or not (name in named or any(names_role(name, role) for role in roles)):
             return True
-        own = {fold(label) for label in labels[column].values() if not means_none(fold(label))}
+        own = {label for label in spelled if not means_none(label)}
         if own <= YES | NO or own <= set(
             map(fold, labels.get(-1 if alternative is None else alternative, {}).values())
         ):

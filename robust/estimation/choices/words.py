@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from functools import lru_cache
 
 from robust.reading.names import fold
 from robust.reading.numbers import number_text, parse_number
@@ -21,10 +22,13 @@ _LETTERED = re.compile(r"(?:(alt|alternative|option|choice|concept|profile|produ
 
 def tokens(cells: list[str]) -> list[str]:
     """The cells with letter case and the spelling of numbers set aside, so that 1.0 is 1."""
-    spelled = {
-        cell: fold(cell) if (number := parse_number(cell)) is None else number_text(number) for cell in set(cells)
-    }
+    spelled = {cell: _token(cell) for cell in set(cells)}
     return [spelled[cell] for cell in cells]
+
+
+@lru_cache(maxsize=4096)
+def _token(cell: str) -> str:
+    return fold(cell) if (number := parse_number(cell)) is None else number_text(number)
 
 
 def letters(name: str) -> str:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import minimize
 
 LEVELS = {"Brand": ["Alto", "Brio", "Coda"], "Extra": ["Case", "None"], "Price": ["10", "20", "40"]}
 COLUMNS = [f"{name}: {level}" for name, levels in LEVELS.items() for level in levels]
@@ -48,3 +49,31 @@ def mixture_log_likelihood(table):
 
 def levels_of(table):
     return table.drop(columns=["id", "weight", "not_identified"], errors="ignore")
+
+
+def logit(table, features, weights=None):
+    """The largest log-likelihood of a plain logit, and its coefficients. `features` has a row for each of `table`."""
+    features, chosen = np.asarray(features, dtype=float), table.chosen.to_numpy()
+    tasks = table.groupby(["respondent", "task"]).ngroup().to_numpy()
+    counts = np.ones(len(table)) if weights is None else np.asarray(weights)
+
+    def loss(coefficients):
+        odds = np.exp(features @ coefficients)
+        chances = odds / np.bincount(tasks, odds)[tasks]
+        return -(counts * chosen) @ np.log(chances), (counts * (chances - chosen)) @ features
+
+    best = minimize(loss, np.zeros(features.shape[1]), jac=True)
+    return -best.fun, best.x
+
+
+def choose(table, utilities, seed=0):
+    """The table with a column `chosen`, by the logit model."""
+    noisy = pd.Series(np.asarray(utilities) + np.random.default_rng(seed).gumbel(size=len(table)), table.index)
+    return table.assign(chosen=(noisy == noisy.groupby([table.respondent, table.task]).transform("max")) * 1)
+
+
+def random_tasks(respondents, tasks, alternatives, seed=0, **levels):
+    """A long table without answers, in which each attribute's levels are drawn at random."""
+    random, places = np.random.default_rng(seed + 1000), np.indices((respondents, tasks, alternatives))
+    table = pd.DataFrame(places.reshape(3, -1).T + 1, columns=["respondent", "task", "alternative"])
+    return table.assign(**{name: random.choice(own, len(table)) for name, own in levels.items()})

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 import yaml
 
@@ -68,3 +69,34 @@ def test_the_users_own_files_are_never_overwritten(tmp_path):
     with pytest.raises(robust.InputError, match="cannot be written"):
         robust.fit(two_segments(20, tasks=5), classes=1, out=tmp_path / "partworths.csv")
     assert (tmp_path / "partworths.csv").read_text() == "mine"
+
+
+def test_the_study_uses_the_draws_with_a_budget_set_beside_them(tmp_path):
+    fitted = robust.fit(two_segments(40, tasks=6, none=True), classes=2, starts=2, out=tmp_path)
+    study = tmp_path / "study.yaml"
+    assert fitted.draws.shape == (200, 2, 9)
+    with np.load(tmp_path / "draws.npz", allow_pickle=False) as stored:
+        assert np.array_equal(stored["values"], fitted.draws)
+    written = yaml.safe_load(study.read_text())
+    assert (written["market"]["draws"], written["uncertainty"]["set"]) == ("draws.npz", "draws")
+    forecast = robust.solve(study).to_dict()["forecast"]
+    assert forecast["low"] < forecast["value"] < forecast["high"]
+
+    kept, _, comments = study.read_text().partition("\nuncertainty:")
+    study.write_text(kept + comments[comments.index("\n# uncertainty:") :].replace("\n# ", "\n"))
+    assert yaml.safe_load(study.read_text())["uncertainty"]["confidence"] == 0.95
+    assert robust.solve(study).status == "optimal"
+
+
+def test_draws_never_outlive_their_fit_and_never_replace_the_users(tmp_path):
+    survey, draws = two_segments(20, tasks=5, none=True), tmp_path / "draws.npz"
+    assert len(robust.fit(survey, "hb", draws=40, keep_draws=5, out=tmp_path).draws) == 5
+    assert robust.fit(survey, classes=1, keep_draws=0, out=tmp_path).draws is None
+    assert not draws.exists()
+    assert "draws" not in yaml.safe_load((tmp_path / "study.yaml").read_text())["market"]
+    assert robust.solve(tmp_path / "study.yaml").status == "optimal"
+    draws.write_text("mine")
+    with pytest.raises(robust.InputError, match=r"draws\.npz: this file is not from an earlier fit"):
+        robust.fit(survey, classes=1, out=tmp_path)
+    robust.fit(survey, classes=1, keep_draws=0, out=tmp_path)
+    assert draws.read_text() == "mine"

@@ -23,6 +23,7 @@ Versions = dict[str, dict[str, list[list[str]]]]
 """For each version and task, its concepts: a label, and then the levels."""
 
 _FIXED_VERSION = "0"
+_TASK_NAMES = [re.compile(name, re.IGNORECASE) for name in (r".*random[ _]?\d+", r"(task|choice|cbc|set)[ _.]?\d+")]
 _DUAL_NAME = re.compile(r"(.+?)[ _.]*none", re.IGNORECASE)
 
 
@@ -119,7 +120,8 @@ def _answer_columns(source: Source, fixed_tasks: int) -> tuple[list[int], list[i
             f"{listing(table.header[at] for at in fixed)}. List one column for each with --holdout, or --ignore them."
         )
     free = [column for column in free if column not in fixed]
-    random = random or _in_order(table, [at for at in free if "random" in fold(table.header[at])] or free)
+    named = ([at for at in free if pattern.fullmatch(table.header[at])] for pattern in _TASK_NAMES)
+    random = random or _in_order(table, next((own for own in named if len(own) > 1), free))
     if named_dual and len(named_dual) != len(random):
         raise InputError(f"would-buy: list a column for each of the {len(random)} tasks, separated by commas.")
     source.assign(random, "chosen")

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from robust.errors import InputError
-from robust.estimation.choices.alternatives import is_position_column
 from robust.estimation.choices.answers import Answer, read_answers
 from robust.estimation.choices.assembly import survey_of_profiles
 from robust.estimation.choices.extras import holdout_rows, named_dual_response, read_weights
+from robust.estimation.choices.positions import is_position_column
 from robust.estimation.choices.roles import TASKS_ACROSS_FILE, identifiers, require_role
 from robust.estimation.choices.source import Source
 from robust.estimation.choices.tasks import Profiles, Task
@@ -80,14 +80,13 @@ def group_rows(source: Source) -> list[list[int]]:
 def _people(source: Source) -> list[str]:
     """A file whose tasks are numbered throughout may lack respondents."""
     table, task = source.table, source.find("task")
-    if source.find("respondent") is None:
-        if task is not None and letters(table.header[task]) in TASKS_ACROSS_FILE:
-            return identifiers(table, task)
-        if source.find("version") is not None and source.find("chosen") is None:
-            raise InputError(
-                f"{table.source}: this is a design, which holds the tasks but no answers. Give it as --design, and as "
-                "the choices a table with a row per respondent: id, version, and the chosen concept in each task."
-            )
+    if source.find("respondent") is None and task is not None and letters(table.header[task]) in TASKS_ACROSS_FILE:
+        return identifiers(table, task)
+    if source.find("respondent") is None and source.find("version") is not None and source.find("chosen") is None:
+        raise InputError(
+            f"{table.source}: this is a design, which holds the tasks but no answers. Give it as --design, and as "
+            "the choices a table with a row per respondent: id, version, and the chosen concept in each task."
+        )
     return identifiers(table, require_role(table, source.options, "respondent"))
 
 

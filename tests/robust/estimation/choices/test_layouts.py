@@ -2,26 +2,23 @@
 
 import numpy as np
 import pandas as pd
+import pyreadstat
 import pytest
 
 import robust
-from tests.robust.estimation.surveys import COLUMNS, LEVELS, indicators, levels_of, two_segments
-
-SURVEY = two_segments(30, tasks=6, none=True)
-PAIRS = two_segments(30, tasks=6, alternatives=2)
-TASK = ["respondent", "task"]
-
-
-def estimates(choices, **options):
-    return levels_of(robust.fit(choices, classes=1, **options).partworths).iloc[0].to_dict()
-
-
-def assert_same(choices, reference=SURVEY, **options):
-    assert estimates(choices, **options) == pytest.approx(estimates(reference), abs=1e-3)
-
-
-def winners(table):
-    return (table.chosen * table.alternative).groupby([table.respondent, table.task]).transform("max")
+from tests.robust.estimation.choices.support import (
+    FORCED,
+    PAIRS,
+    SURVEY,
+    TASK,
+    assert_same,
+    estimates,
+    notes,
+    one_class,
+    understood,
+    winners,
+)
+from tests.robust.estimation.surveys import COLUMNS, LEVELS, indicators, two_segments
 
 
 def numbered(table):
@@ -40,6 +37,25 @@ LONG_TABLES = {
     ),
     "no alternative column": (SURVEY.drop(columns="alternative"), {}),
     "no task column": (SURVEY.drop(columns="task"), {}),
+    "logitr's names": (
+        SURVEY.assign(task=SURVEY.index // 4).drop(columns="alternative").rename(columns={"task": "obsnum"}),
+        {},
+    ),
+    "tasks numbered as cases": (
+        SURVEY.assign(task=SURVEY.index // 4).drop(columns="alternative").rename(columns={"task": "case"}),
+        {},
+    ),
+    "tasks but no respondents": (
+        SURVEY.assign(task=SURVEY.index // 4).drop(columns="respondent").rename(columns={"task": "chid"}),
+        {},
+    ),
+    "one choice per person": (SURVEY.assign(respondent=SURVEY.index // 4).drop(columns=["task", "alternative"]), {}),
+    "lettered alternatives": (SURVEY.assign(alternative=SURVEY.alternative.map(dict(enumerate(" ABCD")))), {}),
+    "the winner in words": (SURVEY.assign(chosen="Option " + winners(SURVEY).astype(str)), {}),
+    "rows that were not offered": (
+        pd.concat([SURVEY.assign(avail=1), SURVEY.query("alternative == 1").assign(alternative=5, chosen=0, avail=0)]),
+        {},
+    ),
     "booleans": (SURVEY.assign(chosen=SURVEY.chosen == 1), {}),
     "floats": (SURVEY.assign(chosen=SURVEY.chosen * 1.0, Price=pd.to_numeric(SURVEY.Price)), {}),
     "crosses": (SURVEY.assign(chosen=np.where(SURVEY.chosen, "x", "")), {}),
@@ -155,6 +171,7 @@ def test_paired_differences():
 
     loose = robust.fit(table, classes=1)
     assert loose.log_likelihood == pytest.approx(robust.fit(PAIRS, classes=1).log_likelihood)
+    assert list(loose.to_dict()["attributes"]) == ["brio/coda", "bare", "p"]
     assert "a design may combine levels that exclude each other" in loose.notes[0]
 
 
@@ -207,3 +224,146 @@ def test_a_qualtrics_export_with_attributes_in_varying_order():
     assert_same(export, PAIRS, chosen="Q1,Q2,Q3,Q4,Q5,Q6")
     with pytest.raises(robust.InputError, match="6 tasks, but 7 columns look like answers"):
         estimates(export)
+
+
+def test_one_choice_per_person_among_unevenly_many():
+    table = FORCED.query("chosen == 1 or alternative < 3 or task > 3")
+    assert_same(table.assign(respondent=table.index // 3).drop(columns="task"), table)
+    assert_same(FORCED.assign(**{name: table[name] for name in LEVELS}), table)  # filled up with blank rows
+
+
+def wide(table, header, labels=(1, 2, 3), answers=None):
+    rows = table.pivot(index=TASK, columns="alternative", values=list(LEVELS))
+    rows.columns = [header.format(name, labels[place - 1]) for name, place in rows.columns]
+    return rows.reset_index().assign(
+        choice=[(answers or labels)[place - 1] for place in winners(table.query("chosen == 1"))]
+    )
+
+
+@pytest.mark.parametrize(
+    ("header", "labels", "answers"),
+    [
+        ("{}_{}", (1, 2, 3), None),
+        ("{}{}", (1, 2, 3), ("choice1", "choice2", "choice3")),
+        ("{}.{}", (0, 1, 2), None),
+        ("{}_{}", "ABC", (1, 2, 3)),
+        ("{}{}", "ABC", ("Option A", "Option B", "Option C")),
+        ("{1}.{0}", ("alt1", "alt2", "alt3"), (1, 2, 3)),
+        ("{1} {0}", ("Option A", "Option B", "Option C"), "abc"),
+    ],
+)
+def test_a_row_per_task(header, labels, answers):
+    table = wide(FORCED, header, labels, answers).assign(Q1=7, age_group="young")
+    assert_same(table.iloc[:, ::-1], FORCED)
+    assert "Left out 'Q1', 'age_group'" in notes(table)
+
+
+def test_a_row_per_task_with_none_marks_or_gaps():
+    table = wide(SURVEY, "{}_{}", (1, 2, 3, 4))
+    assert_same(table)
+    assert_same(table.filter(regex="[^4]$"))
+    assert_same(table.filter(regex="[^4]$").replace({"choice": {4: "None of these"}}))
+    assert_same(table.filter(regex="[^4]$").replace({"choice": {4: 0}}), no_choice="none")
+    table = wide(FORCED, "{}_{}")
+    assert_same(table.drop(columns="choice").assign(**{f"chosen_{n}": table.choice == n for n in (1, 2, 3)}), FORCED)
+    fewer = FORCED.query("task > 2 or alternative < 3 or chosen == 1")
+    assert_same(wide(fewer, "{}_{}"), fewer)
+    assert_same(table.assign(av_1=1, av_2=1, av_3=(table.task > 2) | (table.choice == 3)), fewer)
+
+
+def test_numbered_questions_about_the_respondent_are_no_attributes():
+    table = wide(FORCED, "{}_{}")
+    for name, count in (("Q", 3), ("item_", 9), ("child_", 3)):
+        table = table.assign(**{f"{name}{n}": table.respondent % (n + 1) for n in range(1, count + 1)})
+    assert_same(table, FORCED)
+
+
+def test_a_row_per_task_keeps_the_constants_of_its_labels():
+    modes = ("car", "bus", "train")
+    labelled = FORCED.assign(Alternative=np.array(modes)[FORCED.alternative - 1])
+    labelled = labelled.drop(columns="alternative")
+    assert_same(wide(FORCED, "{}.{}", modes).rename(columns={"choice": "mode"}), labelled)
+    numbered_answers = wide(FORCED, "{1}_{0}", modes, (3, 1, 2))
+    with pytest.raises(robust.InputError, match=r"do not say which of 'car', 'bus', 'train'.*--alternatives"):
+        understood(numbered_answers)
+    assert_same(numbered_answers, labelled, alternatives="bus,train,car")
+
+
+def test_zero_and_one_do_not_say_which_of_two_was_chosen():
+    table = wide(PAIRS, "{}_{}", "AB", (1, 0))
+    with pytest.raises(robust.InputError, match="--alternatives"):
+        understood(table)
+    assert_same(table, PAIRS, alternatives=["B", "A"])
+
+
+def native_export(key, with_names):
+    rows = []
+    for respondent, own in PAIRS.groupby("respondent"):
+        row = {"ResponseId": f"R_{respondent}", "Gender": respondent % 2 + 1, "vers_CBCONJOINT": respondent}
+        for place, name in enumerate(np.roll(list(LEVELS), respondent * with_names)):
+            row |= {f"{key}{place}.DISPLAY_NAME": name} if with_names else {}
+            for shown in own.to_dict("records"):
+                row[f"{key}{place}.{shown['task']}.{shown['alternative']}_CBCONJOINT"] = shown[name]
+        rows.append(row | {f"C{task}": n for task, n in own.query("chosen == 1")[["task", "alternative"]].values})
+    further = [dict.fromkeys(rows[0], "Which one?"), {name: f'{{"ImportId":"{name}"}}' for name in rows[0]}]
+    return pd.DataFrame([*further, *rows, {"ResponseId": "R_left"}])
+
+
+def test_qualtrics_own_export():
+    assert_same(native_export("feature", with_names=True), PAIRS)
+    assert "Left out 'Gender', 'vers_CBCONJOINT'" in notes(native_export("feature", with_names=True))
+    assert_same(native_export("9f-4e", with_names=False), PAIRS, attributes=LEVELS)
+    assert "no names for the attributes '9f-4e0'" in notes(native_export("9f-4e", with_names=False))
+
+
+def test_design_tool_fields_under_another_letter_with_answers_in_words():
+    export = native_export("", with_names=False).iloc[2:-1].filter(regex="CBCONJOINT|^C").iloc[:, 1:]
+    for task in range(1, 7):
+        export[f"choice{task}"] = export.pop(f"C{task}").map({1: "Kettle A", 2: "Kettle B"})
+        for place, name in enumerate(LEVELS):
+            export[f"K-{task}-{place + 1}"] = name
+            for profile in (1, 2):
+                export[f"K-{task}-{profile}-{place + 1}"] = export.pop(f"{place}.{task}.{profile}_CBCONJOINT")
+    assert_same(export.assign(choice1_again=export.choice2), PAIRS)
+
+
+@pytest.mark.parametrize(
+    ("table", "reference"), [(wide(FORCED, "{}_{}"), FORCED), (native_export("feature", with_names=True), PAIRS)]
+)
+@pytest.mark.parametrize("settings", [{"sep": ";", "encoding": "utf-8-sig"}, {"sep": "\t", "encoding": "utf-16"}])
+def test_saved_in_capitals_under_a_title(tmp_path, table, reference, settings):
+    text = "Kettle survey\n\n" + table.to_csv(index=False, sep=settings["sep"]).upper()
+    (tmp_path / "answers.csv").write_text(text, encoding=settings["encoding"])
+    clean = {name.upper(): value for name, value in estimates(reference).items()}
+    assert estimates(tmp_path / "answers.csv") == pytest.approx(clean, abs=1e-3)
+
+
+@pytest.mark.parametrize(("suffix", "write"), [("dta", pyreadstat.write_dta), ("SAV", pyreadstat.write_sav)])
+def test_stata_and_spss_files_name_levels_by_their_value_labels(tmp_path, suffix, write):
+    table, path = numbered(FORCED), tmp_path / f"answers.{suffix}"
+    labels = {name: dict(enumerate(levels, 1)) for name, levels in LEVELS.items()}
+    labels |= {"Brand": {3: "Alto", 2: "Brio", 1: "Coda"}, "chosen": {0: "abgelehnt", 1: "genommen"}}
+    write(table.assign(Brand=4 - table.Brand), path, variable_value_labels=labels)
+    assert_same(path, FORCED)
+    assert understood(path)["attributes"]["Brand"] == ["Coda", "Brio", "Alto"]
+    assert estimates(path, numeric="Price") == pytest.approx(estimates(FORCED, numeric="Price"), abs=1e-3)
+    labels["Price"] = {10: "Low", 20: "Mid", 40: "High"}
+    write(table.assign(Brand=4 - table.Brand, Price=FORCED.Price.astype(int)), path, variable_value_labels=labels)
+    assert understood(path)["attributes"]["Price"] == ["Low", "Mid", "High"]
+    assert understood(path, numeric="Price")["attributes"]["Price"] == ["10", "20", "40"]
+    path.write_bytes(path.read_bytes()[:150])
+    with pytest.raises(robust.InputError, match=r"not a readable (Stata|SPSS) file"):
+        understood(path)
+
+
+def test_every_column_has_a_meaning_and_every_one_left_out_a_note():
+    table = SURVEY.assign(rating=SURVEY.chosen, blank="", **{f"Q{n}": SURVEY.respondent % n for n in range(2, 20)})
+    check = robust.fit(table, ignore="rating", numeric="Price", check=True)
+    assert list(check.columns) == list(table)
+    assert (check.columns["chosen"], check.columns["Price"]) == ("the answer", "the attribute 'Price', with a slope")
+    left_out = [name for name, meaning in check.columns.items() if meaning.startswith("left out")]
+    assert left_out == list(table)[7:]
+    assert all(
+        f"'{name}'" in " ".join(one_class(table, ignore="rating").notes) for name in left_out[:2] + left_out[-1:]
+    )
+    assert "Alto | Brio | Coda" in str(check)

@@ -74,6 +74,8 @@ def test_a_bad_cho_file_is_refused_with_its_line(tmp_path, text, message):
         ({"classes": "1-999999999"}, "from 1 to 100"),
         ({"classes": 11}, "Give at most 10"),
         ({"seed": -1}, "seed"),
+        ({"keep_draws": -1}, "keep-draws: give a whole number from 0 to 10,000"),
+        ({"alternatives": "car,bus"}, "no columns are named after each of .car., .bus."),
         ({"model": "hb", "draws": 100, "burn_in": 100}, "burn-in: give a whole number from 0 to 92"),
     ],
 )

@@ -113,6 +113,9 @@ class _Finder:
     def _by_slope(self, attribute: Attribute) -> Found:
         """One column with the attribute's own name: a slope, or the dummy of a level."""
         columns = [column for column in self._free if self._folded[column] == fold(attribute.name)]
+        if not columns and _may_be_slope(attribute):
+            slopes = {column: headers.slope_name(self._table.header[column]) or "" for column in self._free}
+            columns = [column for column, name in slopes.items() if fold(name) == fold(attribute.name)]
         self._table.refuse_duplicates(columns)
         others = _estimated(attribute)
         if columns and _may_be_slope(attribute):

@@ -14,6 +14,7 @@ from robust.reading.names import find_name, fold, listing, nearest, quoted, sugg
 from robust.reading.numbers import number_text, parse_number
 from robust.reading.origin import BadKeyError
 
+_MOST_STEPS = 1e15
 # What a YAML library makes of these level names, before a dict reaches us.
 _BOOLEAN_SPELLINGS = {"True": ("yes", "on"), "False": ("no", "off")}
 
@@ -71,6 +72,11 @@ class Coding:
         return np.array([self.weights(level, ()) for level in self.levels])
 
     @property
+    def terms(self) -> list[str]:
+        """The full name of each estimated level, or of the slope."""
+        return [f"{self.name}: {level}" for level in self.estimated] or [self.name]
+
+    @property
     def is_numeric(self) -> bool:
         return self.slope is not None or self.tested is not None
 
@@ -99,7 +105,9 @@ class Coding:
             raise BadKeyError(location, self._unknown(level))
         if self.tested is None:
             center, unit = self.slope or (0.0, 1.0)
-            return np.array([(number - center) / unit])
+            if not abs(steps := (number - center) / unit) <= _MOST_STEPS:
+                raise BadKeyError(location, f"{quoted(level)} is too far from the center. Check it, center and per.")
+            return np.array([steps])
         order = np.argsort(self.tested)
         lowest, highest = self.tested[order[[0, -1]]]
         if not lowest <= number <= highest:

@@ -2,34 +2,37 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from itertools import accumulate
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
 from nominal.arrays import Floats
 from nominal.market import Market
 from robust.errors import InputError
+from robust.partworths import headers
 from robust.partworths.coding import Coding
+from robust.partworths.interaction_columns import missing_cell_notes
 from robust.partworths.layout import Layout, find_layout, named_columns
+from robust.partworths.left_out import left_out_note
 from robust.partworths.options import TableOptions
+from robust.partworths.scale import check_centers, check_scale
+from robust.partworths.shapes import as_wide
+from robust.partworths.sheets import from_one_sheet
 from robust.reading.names import fold, listing, quoted, suggest
 from robust.reading.numbers import parse_number
 from robust.reading.origin import BadKeyError, Origin
-from robust.reading.tables import Table, read_table
+from robust.reading.tables import Table, first_table
 
 LARGEST_UTILITY = 1e9
-UNUSUAL_RANGE = 30
-
-_SUMMARY_ROWS = ("total", "sum", "mean", "average", "overall")
 
 
 @dataclass(frozen=True, eq=False)
 class Customers:
     """`values` has a row per type and the columns of `table`, with zeros where those are no utilities.
 
-    `rows` are the rows of the table that are in use. A simulated market has no table. Instances are cached and shared.
+    `table` is in the wide shape, whatever the file's, and `rows` are those in use. A simulated market has no table.
+    Instances are cached and shared.
     """
 
     layout: Layout
@@ -40,19 +43,11 @@ class Customers:
     table: Table | None = None
     exponent: float = 1.0
     notes: tuple[str, ...] = ()
+    options: TableOptions = field(default_factory=TableOptions)
 
     @property
     def codings(self) -> tuple[Coding, ...]:
         return self.layout.codings
-
-    @cached_property
-    def starts(self) -> list[int]:
-        """The first level of each attribute among all levels, and then their number."""
-        return [0, *accumulate(len(coding.levels) for coding in self.codings)]
-
-    @cached_property
-    def partworths(self) -> Floats:
-        return np.hstack([self.values[:, coding.columns] @ coding.matrix.T for coding in self.codings])
 
     def role(self, name: str) -> Floats | None:
         """The `none` or `intercept` column, if there is one."""
@@ -60,11 +55,20 @@ class Customers:
 
 
 def read_customers(table: Table, options: TableOptions) -> Customers:
-    return _from_table(table, options.model_dump_json(include=set(TableOptions.model_fields), exclude_defaults=True))
+    return _from_file(table, options.model_dump_json(include=set(TableOptions.model_fields), exclude_unset=True))
+
+
+def whole_table(customers: Customers) -> Customers:
+    """The same table without filter and exponent, which the cases of a sweep over those have in common."""
+    if customers.table is None or not {"filter", "exponent"} & customers.options.model_fields_set:
+        return customers
+    return _from_table(
+        customers.table, customers.options.model_dump_json(exclude={"filter", "exponent"}, exclude_unset=True)
+    )
 
 
 def open_table(source: str | Table, origin: Origin, sheet: str | None, encoding: str | None) -> Table:
-    return source if isinstance(source, Table) else read_table(origin.path(source), sheet, encoding)
+    return source if isinstance(source, Table) else first_table(origin.path(source), sheet, encoding)
 
 
 def bounded_numbers(table: Table, column: int, rows: Sequence[int], unsigned: str | None = None) -> Floats:
@@ -87,6 +91,11 @@ def same_value(cell: str) -> str | float:
     return fold(cell) if number is None else number
 
 
+def is_summary(name: str, rows: int) -> bool:
+    """Whether the row with this id sums up the others."""
+    return rows > 2 and fold(name) in headers.SUMMARIES
+
+
 def simulated_customers(market: Market) -> Customers:
     """The types of one of the paper's markets, whose attributes are all binary."""
     rows = tuple(range(market.types))
@@ -102,17 +111,32 @@ def _binary_layout(attributes: int) -> Layout:
 
 
 @lru_cache(maxsize=8)
+def _from_file(first: Table, options_json: str) -> Customers:
+    def read(table: Table) -> Customers:
+        return _from_table(_wide(table, shape_json), options_json)
+
+    keys = {"attributes", "id_column", "ignore_columns"}
+    shape_json = TableOptions.model_validate_json(options_json).model_dump_json(include=keys, exclude_unset=True)
+    return from_one_sheet(first, read)
+
+
+@lru_cache(maxsize=8)
+def _wide(table: Table, options_json: str) -> Table:
+    return as_wide(table, TableOptions.model_validate_json(options_json))
+
+
+@lru_cache(maxsize=8)
 def _from_table(table: Table, options_json: str) -> Customers:
     options = TableOptions.model_validate_json(options_json)
     layout = find_layout(table, options)
     ids = table.texts(layout.roles["id"]) if "id" in layout.roles else [""] * len(table.rows)
-    summaries = [row for row, name in enumerate(ids) if fold(name) in _SUMMARY_ROWS and len(ids) > 2]
+    summaries = [row for row, name in enumerate(ids) if is_summary(name, len(ids))]
     rows = _filtered(table, options, [row for row in range(len(ids)) if row not in summaries])
     values = np.zeros((len(rows), len(table.header)))
-    of_levels = [column for coding in layout.codings for column in coding.columns]
-    for column in [*of_levels, *(layout.roles[role] for role in ("none", "intercept") if role in layout.roles)]:
+    for column in layout.utilities:
         values[:, column] = bounded_numbers(table, column, rows)
-    _refuse_zero_centered_diffs(table, layout, values)
+    _refuse_overflow(table, layout, values, options)
+    doubts = [*check_scale(table, layout, values, options), *check_centers(table, layout, options)]
     notes = [*table.notes, *(f"{table.place(row)}: left out the summary {quoted(ids[row])}." for row in summaries)]
     return Customers(
         layout,
@@ -122,7 +146,8 @@ def _from_table(table: Table, options_json: str) -> Customers:
         tuple(rows),
         table,
         options.exponent,
-        (*notes, *_layout_notes(table, layout), *_value_notes(table, layout, values, [ids[row] for row in rows])),
+        (*notes, *_notes(table, layout, [ids[row] for row in rows]), *doubts),
+        options,
     )
 
 
@@ -155,44 +180,25 @@ def _weights(table: Table, layout: Layout, rows: list[int]) -> Floats:
     return weights / weights.sum()
 
 
-def _refuse_zero_centered_diffs(table: Table, layout: Layout, values: Floats) -> None:
-    """Sawtooth rescales each respondent so that the ranges of the attributes average 100."""
-    blocks = [values[:, coding.columns] for coding in layout.codings if len(coding.columns) > 1]
-    if not blocks or any(np.abs(block.mean(axis=1)).max() > 0.5 for block in blocks):
-        return
-    ranges = np.sum([np.ptp(block, axis=1) for block in blocks], axis=0)
-    slopes = [coding for coding in layout.codings if coding.slope]
-    ranges += sum(np.abs(values[:, coding.columns[0]]) * np.ptp(coding.matrix) for coding in slopes)
-    is_rescaled = np.abs(ranges / (len(blocks) + len(slopes)) - 100) < 1
-    if is_rescaled.mean() >= 0.9 or any("zero-centered diffs" in fold(title) for title in table.titles):
-        raise InputError(
-            f"{table.source}: these are zero-centered diffs, in which each respondent's attribute ranges are rescaled "
-            "to average 100. They are not on the logit scale, and the factor that would undo this differs by "
-            "respondent and is not in the file, so shares from them would be wrong. Export the raw utilities instead."
-        )
+def _refuse_overflow(table: Table, layout: Layout, values: Floats, options: TableOptions) -> None:
+    largest = np.abs(values).max(axis=0)
+    if largest.max() * options.exponent > LARGEST_UTILITY:
+        raise BadKeyError(("market", "exponent"), f"this takes utilities beyond ±{LARGEST_UTILITY:,.0f}. Lower it.")
+    for coding in (coding for coding in layout.codings if coding.slope):
+        if largest[coding.columns[0]] * np.abs(coding.matrix).max() * options.exponent > LARGEST_UTILITY:
+            raise InputError(
+                f"{table.source}: the slope of {quoted(coding.name)} gives utilities beyond ±{LARGEST_UTILITY:,.0f}. "
+                "Check its values, center and per."
+            )
 
 
-def _layout_notes(table: Table, layout: Layout) -> list[str]:
-    notes = []
-    if layout.left_out:
-        names = listing(table.header[column] or f"column {column + 1}" for column in layout.left_out)
-        notes.append(f"{table.source}: left out these columns, which are not taken for utilities: {names}.")
+def _notes(table: Table, layout: Layout, ids: list[str]) -> list[str]:
+    notes = left_out_note(table, layout.left_out)
     if lone := [coding.name for coding in layout.codings if len(coding.levels) == 1 and not coding.is_numeric]:
         notes.append(
             f"{table.source}: there is only one level of {listing(lone)}. "
             "If a reference level was left out, name it under market.attributes."
         )
-    return notes
-
-
-def _value_notes(table: Table, layout: Layout, values: Floats, ids: list[str]) -> list[str]:
-    notes = []
     if repeated := [name for name, count in Counter(ids).items() if name and count > 1]:
         notes.append(f"{table.source}: the ids {listing(repeated)} occur more than once. Each row counts as a type.")
-    ranges = [np.ptp(values[:, coding.columns] @ coding.matrix.T, axis=1) for coding in layout.codings]
-    if (usual := np.median(ranges)) > UNUSUAL_RANGE:
-        notes.append(
-            f"{table.source}: the levels of an attribute typically span {usual:.3g} units of utility, which is a lot "
-            "for the logit scale. Check that these are raw utilities, not rescaled ones."
-        )
-    return notes
+    return notes + missing_cell_notes(table, layout.interactions, layout.codings)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from nominal.arrays import Floats
 from robust.errors import InputError
 from robust.partworths import headers
+from robust.partworths.pair_headers import pair_headers
 from robust.reading.names import fold
 from robust.reading.tables import Table
 
@@ -26,28 +27,31 @@ def holds_answers(table: Table) -> bool:
 
 
 def guess_attributes(table: Table) -> Guess:
-    columns = range(len(table.header))
-    colons = headers.with_colons(table, columns) if _mostly_colons(table) else {}
+    """For a wide table. Interactions need no entry, and are passed over."""
+    pairs = pair_headers(table, [], range(len(table.header)))
+    columns = [column for column in range(len(table.header)) if column not in pairs]
+    colons = headers.with_colons(table, columns) if _mostly_colons(table, columns) else {}
     if not colons and (coded := headers.with_codes(table, columns)):
         return _from_codes(table, coded)
     named = colons or headers.with_underscores(table, columns)
-    runs = _zero_sum_runs(table)
+    runs = _zero_sum_runs(table, columns)
     in_named = {column for levels in named.values() for column in levels.values()}
     if colons or (named and all(set(run) <= in_named for run in runs)):
         return Guess([], [])
     advice = "The file names no attributes. These are the neighbouring columns that sum to zero: check and name them."
     if runs:
         return Guess(_numbered(table, runs), [advice])
-    if not (runs := _distinct_runs(table)):
+    if not (runs := _distinct_runs(table, columns)):
         raise InputError(f"{table.source}: no column holds partworths. For survey answers, use `robust fit`.")
     advice = "Required: the file does not show which columns belong together. Give each attribute a line of its own."
     return Guess(_numbered(table, runs), [advice], is_usable=False)
 
 
-def _mostly_colons(table: Table) -> bool:
+def _mostly_colons(table: Table, columns: list[int]) -> bool:
     """Bare labels may hold a colon too, as 16:9 does."""
-    marked = [header for header in table.header if ":" in header and not headers.is_bookkeeping(header)]
-    return any(": " in header for header in marked) or len(marked) > len(table.header) / 2
+    names = [table.header[column] for column in columns]
+    marked = [name for name in names if ":" in name and not headers.is_bookkeeping(name)]
+    return any(": " in name for name in marked) or len(marked) > len(names) / 2
 
 
 def _from_codes(table: Table, coded: headers.Groups) -> Guess:
@@ -72,10 +76,11 @@ def _numbered(table: Table, runs: list[list[int]]) -> list[dict[str, Any]]:
     ]
 
 
-def _distinct_runs(table: Table) -> list[list[int]]:
+def _distinct_runs(table: Table, columns: list[int]) -> list[list[int]]:
     """The columns that may be levels, split only where a label repeats."""
     runs: list[list[int]] = []
-    for column, header in enumerate(table.header):
+    for column in columns:
+        header = table.header[column]
         if not (headers.is_bookkeeping(header) or headers.has_role(header)) and table.is_numeric(column):
             if not runs or any(fold(table.header[other]) == fold(header) for other in runs[-1]):
                 runs.append([])
@@ -83,12 +88,12 @@ def _distinct_runs(table: Table) -> list[list[int]]:
     return runs
 
 
-def _zero_sum_runs(table: Table) -> list[list[int]]:
+def _zero_sum_runs(table: Table, columns: list[int]) -> list[list[int]]:
     """Neighbouring columns that sum to zero in every row, as the levels of one attribute do."""
     runs: list[list[int]] = []
     waiting: dict[int, Floats] = {}
     for column, header in enumerate(table.header):
-        if not (header and table.is_numeric(column) and all(table.texts(column))):
+        if not (header and column in columns and table.is_numeric(column) and all(table.texts(column))):
             waiting = {}
             continue
         waiting = {other: numbers for other, numbers in waiting.items() if fold(table.header[other]) != fold(header)}

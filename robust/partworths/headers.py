@@ -14,6 +14,8 @@ from robust.reading.tables import Table
 
 LABELS = ("customer", "type", "segment", "class", "name")
 """Headers that mean an id only where no two rows have the same value."""
+SUMMARIES = ("total", "sum", "mean", "average", "overall")
+"""Ids that stand for all types together."""
 
 # Each role's headers, in order of preference and written as `squeezed` gives them.
 ROLES = {
@@ -34,6 +36,7 @@ _BOOKKEEPING = re.compile(
 )
 _BOOKKEEPING_PREFIXES = ("rlh", "id", "respondent", "resp", "group", "segment", "cluster", "holdout", "hot")
 _CODE = re.compile(r"(A\d+)(B\d+)|(Att(?:ribute)?[ _]?\d+)[ _.:-]*(Lev(?:el)?[ _]?\d+)", re.IGNORECASE)
+_SLOPE = re.compile(r"(.+?)(?:[_.]lin|[ _.]linear| ?[(\[]lin(?:ear)?[)\]])", re.IGNORECASE)
 
 Groups = dict[str, dict[str, int]]
 """Attribute to level to column."""
@@ -47,6 +50,17 @@ class Code(NamedTuple):
 def squeezed(header: str) -> str:
     """Only the letters and digits of a header."""
     return re.sub(r"[\W_]", "", fold(header))
+
+
+def name_key(header: str) -> str:
+    """What `Fee: Low`, `fee:low` and `Fee_Low` have in common."""
+    return re.sub(r" ?[:_] ?| ", " ", fold(header))
+
+
+def slope_name(header: str) -> str | None:
+    """The attribute in `Price_Lin` or `Price (linear)`."""
+    match = _SLOPE.fullmatch(header)
+    return match[1] if match else None
 
 
 def is_bookkeeping(header: str) -> bool:
@@ -82,7 +96,8 @@ def with_colons(table: Table, columns: Iterable[int]) -> Groups:
         attribute, _, level = header.partition(": " if ": " in header else ":")
         if attribute.strip() and level and not (attribute == "Unnamed" and level.isdecimal()):
             named[column] = attribute.strip(), level
-    return grouped(table, named)
+    # A number with a single level is the first half of a label such as 16:9 or 8:30.
+    return {name: levels for name, levels in grouped(table, named).items() if len(levels) > 1 or not name.isdecimal()}
 
 
 def with_codes(table: Table, columns: Iterable[int]) -> Groups:

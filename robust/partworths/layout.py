@@ -6,22 +6,36 @@ from robust.errors import InputError
 from robust.partworths import headers
 from robust.partworths.attribute_columns import listed_codings
 from robust.partworths.coding import Coding
+from robust.partworths.interaction_columns import find_interactions
 from robust.partworths.interactions import Interaction
+from robust.partworths.left_out import column_name, refuse_near_misses, refuse_unused_utilities
 from robust.partworths.options import TableOptions
+from robust.partworths.pair_headers import Pair, pair_headers
 from robust.reading.documents import Location
-from robust.reading.names import fold, listing, nearest, quoted, suggest
+from robust.reading.names import fold, listing, quoted, suggest
 from robust.reading.origin import BadKeyError
 from robust.reading.tables import Table
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`roles` gives the column of `id`, `weight`, `none` and `intercept`, for those that the table has."""
+    """`roles` gives the column of `id`, `weight`, `none` and `intercept`, for those that the table has.
+
+    `left_out` are the columns that are not used, and `ignored` those of them that the study says so of.
+    """
 
     codings: tuple[Coding, ...]
     roles: dict[str, int]
     left_out: tuple[int, ...]
     interactions: tuple[Interaction, ...] = ()
+    ignored: tuple[int, ...] = ()
+
+    @property
+    def utilities(self) -> list[int]:
+        """The columns that hold utilities, from left to right."""
+        terms: list[Coding | Interaction] = [*self.codings, *self.interactions]
+        constants = [column for role, column in self.roles.items() if role in ("none", "intercept")]
+        return sorted([*(column for term in terms for column in term.columns), *constants])
 
 
 def find_layout(table: Table, options: TableOptions) -> Layout:
@@ -31,24 +45,27 @@ def find_layout(table: Table, options: TableOptions) -> Layout:
     roles = _stated_roles(table, options)
     filtered = {column for name in options.filter or {} for column in named_columns(table, name, ("market", "filter"))}
     free = [column for column in range(len(table.header)) if column not in {*ignored, *roles.values()}]
-    codings = listed_codings(table, options.attributes, [column for column in free if column not in filtered])
-    codings += _unlisted_codings(
-        table, [column for column in _without(free, codings) if column not in filtered], codings
-    )
-    if len(codings) > len(options.attributes):
-        codings.sort(key=lambda coding: min(coding.columns))
+    pairs = pair_headers(table, options.attributes, [column for column in free if column not in filtered])
+    ignored |= _pairs_of_ignored_levels(table, pairs, ignored)
+    free = [column for column in free if column not in pairs]
+    codings = _codings(table, options, [column for column in free if column not in filtered])
+    if not codings:
+        raise _no_attributes(table)
+    pairs = {column: splits for column, splits in pairs.items() if column not in ignored}
     free = _without(free, codings)
     roles = evident_roles(table, free, taken=roles)
     free = [column for column in free if column not in roles.values()]
-    if not codings:
-        raise _no_attributes(table)
-    _refuse_near_misses(table, [column for column in free if column not in filtered], codings, roles)
+    unused = [column for column in free if column not in filtered]
+    refuse_near_misses(table, unused, codings, roles)
     left_out = sorted(column for column in {*free, *ignored} if table.header[column] or any(table.texts(column)))
-    return Layout(tuple(codings), roles, tuple(left_out))
+    interactions = find_interactions(table, pairs, codings, options)
+    layout = Layout(tuple(codings), roles, tuple(left_out), interactions, tuple(sorted(ignored)))
+    refuse_unused_utilities(table, unused, layout.utilities)
+    return layout
 
 
 def named_columns(table: Table, name: str, location: Location) -> list[int]:
-    columns = [column for column, header in enumerate(table.header) if fold(header) == fold(name)]
+    columns = [column for column in range(len(table.header)) if fold(column_name(table, column)) == fold(name)]
     if not columns:
         raise BadKeyError(location, f"{table.source} has no column {quoted(name)}. {suggest(name, table.header)}")
     return columns
@@ -78,6 +95,19 @@ def _stated_roles(table: Table, options: TableOptions) -> dict[str, int]:
             # Of several with this name, the last: the others are levels called None.
             roles[role] = named_columns(table, name, ("market", f"{role}_column"))[-1]
     return roles
+
+
+def _pairs_of_ignored_levels(table: Table, pairs: dict[int, list[Pair]], ignored: set[int]) -> set[int]:
+    gone = {headers.name_key(table.header[column]) for column in ignored}
+    gone -= {headers.name_key(header) for column, header in enumerate(table.header) if column not in ignored}
+    return {column for column, splits in pairs.items() if gone & set(map(headers.name_key, splits[0]))}
+
+
+def _codings(table: Table, options: TableOptions, free: list[int]) -> list[Coding]:
+    codings = listed_codings(table, options.attributes, free)
+    if unlisted := _unlisted_codings(table, _without(free, codings), codings):
+        return sorted(codings + unlisted, key=lambda coding: min(coding.columns))
+    return codings
 
 
 def _without(columns: list[int], codings: list[Coding]) -> list[int]:
@@ -120,27 +150,3 @@ def _no_attributes(table: Table) -> InputError:
         "If these are bare level labels, list them under market.attributes; `robust init --from FILE` drafts the list."
         + "".join(f" ({note})" for note in table.notes)
     )
-
-
-def _refuse_near_misses(table: Table, free: list[int], codings: list[Coding], roles: dict[str, int]) -> None:
-    """A column that was surely meant to count must not be left out over a slip of the pen."""
-    open_roles = [role for role in ("weight", "none", "intercept") if role not in roles]
-    for column in free:
-        header = table.header[column]
-        if headers.is_bookkeeping(header) or not table.is_numeric(column):
-            continue
-        scrambled = next((role for role in open_roles if sorted(role) == sorted(fold(header))), None)
-        meant = scrambled or nearest(header, open_roles, likeness=0.88)
-        for coding in codings:
-            beside = min(coding.columns) - 1 <= column <= max(coding.columns) + 1
-            if (
-                beside
-                and not coding.slope
-                and fold(header).startswith(tuple(fold(coding.name) + mark for mark in " ;:_.-"))
-            ):
-                meant = f"{coding.name}: {header[len(coding.name) + 1 :].strip(' -') or 'Level'}"
-        if meant:
-            raise InputError(
-                f"{table.source}, column {quoted(header)}: this column would be left out. If it means "
-                f"{quoted(meant)}, rename it so. If not, list it under market.ignore_columns."
-            )

@@ -1,5 +1,6 @@
 """The keys of a study that say how its partworth table is to be understood."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -51,10 +52,21 @@ def as_attributes(given: Any) -> Any:
     return [{"name": entry} if isinstance(entry, str) else entry for entry in as_list(given)]
 
 
+def _as_pairs(given: Any) -> Any:
+    """Besides [[Brand, Price]], accept [Brand x Price] and, for a single pair, [Brand, Price]."""
+    pairs = [re.split(r" [xX] |[×*,]", entry) if isinstance(entry, str) else as_list(entry) for entry in as_list(given)]
+    if [len(pair) for pair in pairs] == [1, 1]:
+        return [pairs[0] + pairs[1]]
+    if any(len(pair) != 2 for pair in pairs):
+        raise ValueError("an interaction is of two attributes. Write the list like [[Brand, Price], [Brand, Size]].")
+    return pairs
+
+
 class TableOptions(Section):
     """How the partworth table is to be understood."""
 
     attributes: Annotated[list[Attribute], BeforeValidator(as_attributes)] = Field(default_factory=list)
+    interactions: Annotated[list[list[Text]], BeforeValidator(_as_pairs)] = Field(default_factory=list)
     id_column: Text | None = None
     weight_column: Text | None = None
     none_column: Text | None = None

@@ -31,16 +31,18 @@ class Line(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """The lines that hold anything. `delimiter` is empty for a workbook."""
+    """The lines that hold anything. `delimiter` is empty for a workbook, and `title` for a text file."""
 
     lines: list[Line]
     delimiter: str
     notes: list[str]
+    title: str = ""
 
 
-def read_sheet(content: bytes, source: str, sheet: str | None, encoding: str | None) -> Sheet:
+def read_sheets(content: bytes, source: str, sheet: str | None, encoding: str | None) -> list[Sheet]:
+    """The named sheet, or else all visible ones that hold a table. A text file is one sheet."""
     if content.startswith(b"PK\x03\x04"):
-        return _workbook_sheet(content, source, sheet)
+        return _workbook_sheets(content, source, sheet)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{source}: this is an old or password-protected Excel file. Save it as plain xlsx or CSV.")
     text, notes = decode(content, source, encoding)
@@ -49,7 +51,7 @@ def read_sheet(content: bytes, source: str, sheet: str | None, encoding: str | N
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         text = text[declared.end() :]
     delimiter = declared[1] if declared else _delimiter(text)
-    return Sheet(_filled_lines(_records(text, delimiter, source), source), delimiter, notes)
+    return [Sheet(_filled_lines(_records(text, delimiter, source), source), delimiter, notes)]
 
 
 def cell_text(value: object) -> str:
@@ -115,7 +117,7 @@ def _too_large(source: str) -> InputError:
     )
 
 
-def _workbook_sheet(content: bytes, source: str, name: str | None) -> Sheet:
+def _workbook_sheets(content: bytes, source: str, name: str | None) -> list[Sheet]:
     import openpyxl
 
     try:
@@ -127,15 +129,14 @@ def _workbook_sheet(content: bytes, source: str, name: str | None) -> Sheet:
             )
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which hold no values
             workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return _chosen_sheet(workbook.worksheets, source, name)
+            return _chosen_sheets(workbook.worksheets, source, name)
     except InputError:
         raise
     except Exception:  # openpyxl has no error type of its own for a damaged file
         raise InputError(f"{source}: this is not a readable xlsx workbook. Save it again as xlsx or CSV.") from None
 
 
-def _chosen_sheet(worksheets: list[Any], source: str, name: str | None) -> Sheet:
-    """The named sheet, or else the first visible one that holds a table."""
+def _chosen_sheets(worksheets: list[Any], source: str, name: str | None) -> list[Sheet]:
     titles = [worksheet.title for worksheet in worksheets]
     if name is None:
         worksheets = [worksheet for worksheet in worksheets if worksheet.sheet_state == "visible"]
@@ -143,11 +144,13 @@ def _chosen_sheet(worksheets: list[Any], source: str, name: str | None) -> Sheet
         raise InputError(f"{source}: there is no sheet {quoted(name)}. {suggest(name, titles)}")
     else:
         worksheets = [worksheets[place]]
+    sheets = []
     for worksheet in worksheets:
         worksheet.reset_dimensions()  # some writers declare them wrongly
         lines = _filled_lines(enumerate(worksheet.iter_rows(values_only=True), start=1), source)
         if len(worksheets) == 1:
-            return Sheet(lines, "", [])
+            return [Sheet(lines, "", [], worksheet.title)]
         if sum(sum(map(bool, line.cells)) > 1 for line in lines) > 1:
-            return Sheet(lines, "", [f"{source}: read the sheet {quoted(worksheet.title)} of {listing(titles)}."])
-    return Sheet([], "", [])
+            note = f"{source}: read the sheet {quoted(worksheet.title)} of {listing(titles)}."
+            sheets.append(Sheet(lines, "", [note], worksheet.title))
+    return sheets or [Sheet([], "", [])]

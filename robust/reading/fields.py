@@ -1,9 +1,9 @@
 """The kinds of value in a study. YAML gives them all as text, Python as whatever the user had at hand."""
 
+import math
 import os
 import re
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from numbers import Integral, Real
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
@@ -13,7 +13,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidat
 
 from robust.reading.documents import Location
 from robust.reading.names import clean, find_name, fold, quoted, suggest
-from robust.reading.numbers import parse_number
+from robust.reading.numbers import number_text, parse_number
 from robust.reading.origin import BadKeyError
 from robust.reading.tables import Table
 
@@ -35,7 +35,7 @@ def shown(value: Any) -> str:
 
 def is_list(value: Any) -> bool:
     is_scalar = isinstance(value, str | bytes | Mapping | BaseModel) or getattr(value, "ndim", 1) == 0
-    return isinstance(value, Iterable) and not is_scalar and not _is_frame(value)
+    return isinstance(value, Iterable) and not is_scalar and not is_frame(value)
 
 
 def as_list(value: Any) -> list[Any]:
@@ -52,16 +52,17 @@ def as_text(value: Any) -> str:
 
 
 def as_number(value: Any) -> float:
-    number = None
+    number: Any = None
     if isinstance(value, str):
         text = re.sub(r"(?<=\d)_(?=\d)", "", clean(value))
         number = parse_number(text, None if "," in text else ".")
     elif isinstance(value, Real) and not isinstance(value, bool):
-        with suppress(OverflowError):
-            number = float(value)
-    if number is None or not abs(number) <= LARGEST_NUMBER:
+        number = value if isinstance(value, Integral) else float(value)  # a whole number may be too large for a float
+    if number is not None and LARGEST_NUMBER < abs(number) < math.inf:
+        raise ValueError(f"the number is too large. Give one within ±{LARGEST_NUMBER:g}.")
+    if number is None or not math.isfinite(number):
         raise ValueError(f"expected a finite number, but found {shown(value)}. Write it like 3, 0.25 or 1e-4.")
-    return number
+    return float(number)
 
 
 def _as_whole(value: Any) -> int:
@@ -78,7 +79,7 @@ def _as_limit(value: Any) -> float | None:
 
 def _as_names(value: Any) -> Any:
     """A mapping whose keys are names, and no two the same."""
-    if hasattr(value, "to_dict") and not _is_frame(value):
+    if hasattr(value, "to_dict") and not is_frame(value):
         value = value.to_dict()
     if not isinstance(value, Mapping):
         return value
@@ -107,7 +108,7 @@ def as_table(value: Any) -> str | Table:
         return value
     if isinstance(value, str | os.PathLike):
         return os.fspath(value).strip()
-    if _is_frame(value):
+    if is_frame(value):
         return Table.from_frame(value)
     if isinstance(value, Mapping) and set(value) == {"columns", "rows"}:
         return Table.from_values(as_list(value["columns"]), map(as_list, as_list(value["rows"])), "the inline table")
@@ -117,7 +118,7 @@ def as_table(value: Any) -> str | Table:
     )
 
 
-def _is_frame(value: Any) -> bool:
+def is_frame(value: Any) -> bool:
     return hasattr(value, "columns") and hasattr(value, "notna")
 
 
@@ -205,10 +206,9 @@ def first_fault(error: ValidationError, prefix: Location = ()) -> BadKeyError:
     elif kind == "too_short":
         problem = "this is empty. Fill it in, or remove it."
     elif bound := next((name for name in _BOUNDS if name in context), None):
-        limit = "it cannot be negative. Give 0 or more" if context == {"ge": 0} else None
-        problem = (
-            f"{fault['input']:g} is out of range: {limit or f'give a number {_BOUNDS[bound]} {context[bound]:g}'}."
-        )
+        limit = f"give a number {_BOUNDS[bound]} {number_text(context[bound])}"
+        cure = "it cannot be negative. Give 0 or more" if context == {"ge": 0} else limit
+        problem = f"{number_text(as_number(fault['input']))} is out of range: {cure}."
     else:
         problem = f"{fault['msg']}."
     return BadKeyError(location, problem)

@@ -12,8 +12,8 @@ import numpy as np
 
 from nominal.arrays import Floats
 from robust.errors import InputError
-from robust.reading.cells import Line, cell_text, read_sheet
-from robust.reading.names import fold, quoted, suggest
+from robust.reading.cells import Line, Sheet, cell_text, read_sheets
+from robust.reading.names import fold, listing, quoted, suggest
 from robust.reading.numbers import Mark, marks_in, parse_number, readings
 from robust.reading.text import read_bytes
 
@@ -25,7 +25,7 @@ class Table:
 
     Header names may be empty or repeated; `find` refuses a repeated one. `lines` holds each row's line in the file,
     and is None for a table from memory. `notes` tell the user what was assumed or skipped, and `titles` are the lines
-    above the header.
+    above the header. In a workbook, `sheet` is its sheet's name, and the first table has the `others`.
     """
 
     def __init__(
@@ -37,6 +37,7 @@ class Table:
         delimiter: str = "",
         notes: Sequence[str] = (),
         titles: Sequence[str] = (),
+        sheet: str = "",
     ) -> None:
         self.source = source
         self.header = tuple(header)
@@ -45,6 +46,8 @@ class Table:
         self.delimiter = delimiter
         self.notes = tuple(notes)
         self.titles = tuple(titles)
+        self.sheet = sheet
+        self.others: tuple[Table, ...] = ()
 
     @classmethod
     def from_values(cls, header: Iterable[object], rows: Iterable[Iterable[object]], source: str) -> Self:
@@ -145,13 +148,45 @@ class Table:
 
 
 def read_table(path: str | os.PathLike[str], sheet: str | None = None, encoding: str | None = None) -> Table:
-    """Read a CSV, TSV or xlsx file. The same content gives the same Table object, without parsing it again."""
-    return _parse(read_bytes(Path(path)), str(path), sheet, encoding)
+    """Read a CSV, TSV or xlsx file. Of a workbook's tables it is the first, unless another has the same columns."""
+    table = first_table(path, sheet, encoding)
+    if twins := [other for other in table.others if _have_same_columns(table, other)]:
+        raise InputError(
+            f"{path}: the sheets {listing(own.sheet for own in (table, *twins))} have the same columns, so any may be "
+            "meant. Name one with --sheet where the command has that, or save it as a file of its own."
+        )
+    return table
 
 
-@lru_cache(maxsize=8)
-def _parse(content: bytes, source: str, sheet: str | None, encoding: str | None) -> Table:
-    lines, delimiter, notes = read_sheet(content, source, sheet, encoding)
+def first_table(path: str | os.PathLike[str], sheet: str | None, encoding: str | None) -> Table:
+    """For callers that choose among it and its `others`. The same content gives the same object, parsed once."""
+    return _remembered(read_bytes(Path(path)), str(path), sheet, encoding)
+
+
+def parse_table(content: bytes, source: str, sheet: str | None, encoding: str | None) -> Table:
+    tables, faults = [], []
+    for own in read_sheets(content, source, sheet, encoding):
+        try:
+            tables.append(_from_sheet(own, source))
+        except InputError as fault:
+            faults.append(fault)
+    if not tables:
+        raise faults[0]
+    tables[0].others = tuple(tables[1:])
+    return tables[0]
+
+
+_remembered = lru_cache(maxsize=8)(parse_table)
+
+
+def _have_same_columns(table: Table, other: Table) -> bool:
+    """Or nearly: the second wave of a survey may have gained one."""
+    ours, theirs = (set(map(fold, own.header)) for own in (table, other))
+    return len(ours & theirs) >= 0.8 * len(ours | theirs)
+
+
+def _from_sheet(sheet: Sheet, source: str) -> Table:
+    lines, delimiter, notes, title = sheet
     if not lines:
         raise InputError(f"{source}: the file is empty. It needs a header and at least one row.")
     margin = min(next(place for place, cell in enumerate(line.cells) if cell) for line in lines)
@@ -179,7 +214,7 @@ def _parse(content: bytes, source: str, sheet: str | None, encoding: str | None)
         _refuse_lost_cell(body, header, source)
     rows = [_fitted(line.cells, width) for line in body]
     titles = [" ".join(line.cells).strip() for line in lines[:first]]
-    return Table(source, _fitted(header, width), rows, [line.number for line in body], delimiter, notes, titles)
+    return Table(source, _fitted(header, width), rows, [line.number for line in body], delimiter, notes, titles, title)
 
 
 def _span(cells: list[str]) -> int:

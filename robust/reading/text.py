@@ -2,7 +2,10 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from robust.errors import InputError
 from robust.reading.names import nearest, quoted
@@ -25,10 +28,10 @@ _NOT_WESTERN = re.compile(
 _CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # left over from copying
 
 
-def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
+@contextmanager
+def opened(path: Path) -> Iterator[BinaryIO]:
     try:
-        with path.open("rb") as file:
-            too_large = path.stat().st_size > limit or len(content := file.read(limit + 1)) > limit
+        file = path.open("rb")
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. {_cure_for_missing(path)}") from None
     except IsADirectoryError:
@@ -36,6 +39,16 @@ def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise InputError(f"{path}: cannot be read ({reason}). Check the path and its permissions.") from None
+    try:
+        with file:
+            yield file
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the disk, and try again.") from None
+
+
+def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
+    with opened(path) as file:
+        too_large = path.stat().st_size > limit or len(content := file.read(limit + 1)) > limit
     if too_large:
         raise InputError(
             f"{path}: the file is larger than the limit of {limit // MEGABYTE} MB. "
@@ -90,7 +103,7 @@ def _undecodable(content: bytes, source: str, encoding: str | None, offset: int)
     cause = f"is not valid {encoding}" if encoding else "is not UTF-8, and the file does not say which encoding it has"
     return InputError(
         f"{source}, line {line}: the text {cause}. Save the file as UTF-8 (in Excel, as 'CSV UTF-8' or xlsx). "
-        "For a study's tables, market.encoding can name the encoding instead."
+        "Or name its encoding, under market.encoding in a study or with --encoding."
     )
 
 

@@ -5,10 +5,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from robust.errors import InputError
+from robust.partworths import headers
 from robust.partworths.customers import Customers
 from robust.partworths.guessing import Guess, guess_attributes, holds_answers
+from robust.partworths.left_out import UnplacedError
+from robust.partworths.options import TableOptions
+from robust.partworths.pair_headers import TIMES
+from robust.partworths.shapes import as_wide
+from robust.partworths.sheets import from_one_sheet
 from robust.reading.documents import inline_text
-from robust.reading.tables import Table, read_table
+from robust.reading.names import listing
+from robust.reading.tables import Table, first_table
 from robust.studies.model import load_study
 from robust.studies.prepare import customers_of
 
@@ -25,6 +32,14 @@ class Draft(NamedTuple):
     notes: tuple[str, ...]
 
 
+class _Reading(NamedTuple):
+    """`unplaced` are the headers of utilities that the `customers` lack."""
+
+    customers: Customers
+    guess: Guess
+    unplaced: list[str]
+
+
 def write_example(folder: Path) -> Path:
     """Write the example study and its table, and return the study's path."""
     package = Path(__file__).parents[1]
@@ -37,41 +52,87 @@ def write_example(folder: Path) -> Path:
 
 def write_draft(file: Path, folder: Path, sheet: str | None = None, encoding: str | None = None) -> Draft:
     """Write a study for a partworth file."""
-    if file.suffix.lower() == ".cho" or holds_answers(table := read_table(file, sheet, encoding)):
+    if file.suffix.lower() == ".cho" or holds_answers(first := first_table(file, sheet, encoding)):
         raise InputError(
             f"{file}: these are survey answers, not partworths. `robust fit` estimates partworths from them."
         )
-    guess = guess_attributes(table)
-    customers = customers_of(load_study({"market": {"partworths": table, "attributes": guess.attributes}}))
-    source = {"partworths": _path_from(folder, file), "sheet": sheet, "encoding": encoding}
+    readings: dict[Customers, _Reading] = {}
+
+    def read(table: Table) -> Customers:
+        reading = _provisional_reading(table)
+        readings[reading.customers] = reading
+        return reading.customers
+
+    customers, guess, unplaced = reading = readings[from_one_sheet(first, read)]
+    table = customers.table or first
+    source = {"partworths": _path_from(folder, file), "sheet": table.sheet if first.others else sheet}
     lines = [
         "# `robust check FILE` shows how this study is understood, and `robust solve FILE` solves it.",
         "",
         "market:",
-        *(f"  {inline_text({key: value})[1:-1]}" for key, value in source.items() if value),
-        *_attribute_lines(guess, customers),
+        *(f"  {inline_text({key: value})[1:-1]}" for key, value in (source | {"encoding": encoding}).items() if value),
+        *_attribute_lines(reading),
         *_market_options(table, customers),
         *_further_sections(customers),
     ]
     _write_new(folder, {STUDY_NAME: "\n".join(lines) + "\n"})
     needs = [] if guess.is_usable else ["list the attributes"]
+    needs += [f"say what the columns {listing(unplaced)} are"] if unplaced else []
     needs += [] if _has_outside_option(customers) else ["name the competitors"]
     return Draft(folder / STUDY_NAME, needs, customers.notes)
 
 
-def _attribute_lines(guess: Guess, customers: Customers) -> list[str]:
+def _provisional_reading(table: Table) -> _Reading:
+    """What the file says by itself. Columns that only the user can explain are left out for now."""
+    wide = as_wide(table, TableOptions())
+    guess, unplaced = guess_attributes(wide), list[str]()
+    while True:
+        market = {"partworths": wide, "attributes": guess.attributes, "ignore_columns": unplaced}
+        try:
+            return _Reading(customers_of(load_study({"market": market})), guess, unplaced)
+        except UnplacedError as error:
+            unplaced = [*unplaced, *error.columns]
+
+
+def _attribute_lines(reading: _Reading) -> list[str]:
+    customers, guess, unplaced = reading
+    names = [coding.name for coding in customers.codings]
     if guess.attributes:
         listed = ["attributes:", *(f"  - {inline_text(attribute)}" for attribute in guess.attributes)]
-        return [
-            *(f"  # {line}" for line in guess.advice),
-            *(f"  {'' if guess.is_usable else '# '}{line}" for line in listed),
+        lines = [
+            *(f"# {line}" for line in guess.advice),
+            *(line if guess.is_usable else f"# {line}" for line in listed),
         ]
-    return [
-        "  # The attributes and their levels are",
-        *(f"  #   {inline_text({coding.name: list(coding.levels)})[1:-1]}" for coding in customers.codings),
-        "  # If the table leaves out a reference level, name it:",
-        f"  # attributes: {inline_text([{'name': customers.codings[0].name, 'reference': 'LEVEL'}])}",
+    else:
+        lines = [
+            "# The attributes and their levels are",
+            *(f"#   {inline_text({coding.name: list(coding.levels)})[1:-1]}" for coding in customers.codings),
+            "# If the table leaves out a reference level, name it:",
+            "# attributes:",
+            f"#   - {inline_text({'name': names[0], 'reference': 'LEVEL'})}",
+        ]
+    if lone := [header for header in unplaced if not TIMES.search(header)]:
+        slopes = (
+            {"name": headers.slope_name(header) or header, "columns": [header], "values": [10, 20, 30], "center": 20}
+            for header in lone
+        )
+        lines += [
+            "# Required: these columns look like utilities. For slopes, add these lines to attributes, with the",
+            "# values to try, and as center the value that is worth 0: for Sawtooth, the mean of the tested ones.",
+            *(f"#   - {inline_text(slope)}" for slope in slopes),
+            "# If they are levels, list them as such. If they are no utilities:",
+            f"# ignore_columns: {inline_text(lone)}",
+        ]
+    if len(lone) < len(unplaced):
+        lines += [
+            "# Required: the file does not show all about its interactions. `robust check` says what is open.",
+            f"# interactions: {inline_text([names[:2]])}",
+        ]
+    lines += [
+        f"# {inline_text([names[pair.first], names[pair.second]])} interact, in columns of their own."
+        for pair in customers.layout.interactions
     ]
+    return [f"  {line}" for line in lines]
 
 
 def _market_options(table: Table, customers: Customers) -> list[str]:
@@ -82,7 +143,8 @@ def _market_options(table: Table, customers: Customers) -> list[str]:
         else "Required: name at least one."
     )
     lines = [f"  # {need}", "  # competitors:", f"  #   - {inline_text(rival)}"]
-    if left_out := [table.header[column] for column in customers.layout.left_out if table.header[column]]:
+    unused = [column for column in customers.layout.left_out if column not in customers.layout.ignored]
+    if left_out := [table.header[column] for column in unused if table.header[column]]:
         lines += [
             f"  # These columns are not taken for utilities: {inline_text(left_out)}",
             "  # To use one, name it below, or under attributes as a slope: {name: COLUMN, values: [10, 20]}",

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import robust
+from robust.partworths import options
 from robust.reading.fields import Section
 from robust.studies import sections
 from robust.studies.grid import grid_points, grid_size
@@ -64,5 +65,21 @@ def test_the_worked_sweeps_show_real_figures(name, row):
 def test_the_docs_name_every_key():
     text = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("study.md", "partworth-files.md"))
     words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
-    parts = [part for part in vars(sections).values() if isinstance(part, type) and issubclass(part, Section)]
+    parts = [
+        part
+        for part in (vars(sections) | vars(options)).values()
+        if isinstance(part, type) and issubclass(part, Section)
+    ]
     assert {key for part in [robust.Study, *parts] for key in part.keys_and_fields()} - words == set()
+
+
+REAL_PRODUCTS = (ROOT / "docs/real-products.md").read_text(encoding="utf-8")
+EXAMPLES = re.findall(r"```yaml\n(.*?)```\n\n```console\n\$ robust solve (\S+)\n(.*?)```", REAL_PRODUCTS, re.DOTALL)
+
+
+@pytest.mark.parametrize("number", range(REAL_PRODUCTS.count("```yaml")))
+def test_the_examples_of_real_products_show_real_output(number, tmp_path):
+    study, name, shown = EXAMPLES[number]
+    (tmp_path / name).write_text(study, encoding="utf-8")
+    printed = [line.split() for line in str(robust.solve(tmp_path / name)).splitlines()]
+    assert [line for line in shown.splitlines() if line.split() not in printed] == []

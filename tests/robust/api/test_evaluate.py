@@ -9,9 +9,11 @@ import yaml
 
 import robust
 from robust.studies.designs import typed_design
-from robust.studies.markets import prepare, profiles_of
+from robust.studies.markets import profiles_of
 from robust.studies.model import load_study
+from robust.studies.prepare import prepare
 from tests import brute_force
+from tests.commercial import Commercial
 
 COLUMNS = ["id", "weight", "none", "Fee: $1,000", "Fee: =1+1", "Rebate: No", "Rebate: 1.10"]
 ROWS = [["Young", 3, 0.0, 1.0, -1.0, 0.0, 0.5], ["Old", 1, 1.0, -2.0, 0.0, 0.0, 2.0]]
@@ -82,10 +84,12 @@ def test_a_line_competes_with_itself_and_with_existing_products():
     assert score.objective == pytest.approx(2 * sum(shares[:2]) + 7 * shares[2])
 
 
-def test_a_line_has_no_worst_case():
-    evaluation = robust.evaluate(STUDY | {"uncertainty": JOINT}, [[FIRST, SECOND]])
-    assert evaluation.scores[0].worst_case is evaluation.scores[0].objective is None
-    assert "worst case of a product line is not supported" in str(evaluation)
+@pytest.mark.parametrize("kind", ["product", "joint", "draws"])
+def test_a_line_of_any_size_has_its_worst_case(kind):
+    case = Commercial(0, (), kind, profit=True, existing=True)
+    line = case.all_products()[5:40:15]
+    (score,) = robust.evaluate(case.study, [line]).scores
+    assert (score.objective, score.worst_case) == pytest.approx(case.worst(line))
 
 
 def test_broken_rules_are_named_and_the_design_is_still_scored():

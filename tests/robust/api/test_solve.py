@@ -37,7 +37,7 @@ def press_ctrl_c_after_each_round(monkeypatch, times):
         for _ in range(times):
             signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(progress.Progress, "_watch", watch)
+    monkeypatch.setattr(progress.ProgressLine, "_watch", watch)
 
 
 def test_ctrl_c_returns_the_best_design_so_far(monkeypatch):
@@ -86,6 +86,6 @@ def test_a_long_solve_shows_that_it_compiles_and_where_it_stands(monkeypatch, is
     monkeypatch.setattr(LocalRunner, "__call__", run)
     for name in ("QUIET_SECONDS", "QUIET_START_SECONDS", "TICK_SECONDS"):
         monkeypatch.setattr(progress, name, 0.01)
-    with progress.Progress(case := case_of(), lambda: False) as runner:
+    with progress.ProgressLine(case := case_of(), lambda: False) as runner:
         wait_for("compiles")
         runner(case)

@@ -4,6 +4,7 @@ import pytest
 
 import robust
 from robust.solving.support import FEATURES, METHODS
+from tests.commercial import Commercial
 
 MARKET = {"synthetic": {"n": 3, "types": 2, "scale": 1, "seed": 0}}
 JOINT = {"set": "joint", "budget": 2, "relative": 0.3}
@@ -15,10 +16,17 @@ SECTIONS = {
     "existing products": {"market": MARKET | {"existing": [{"name": "Old", "levels": {"x1": 0, "x2": 1, "x3": 0}}]}},
     "a product line": {"products": 2},
     "runners-up": {"solver": {"top": 2}},
+    "a robust line": {"products": 2, "uncertainty": JOINT},
+    "rules for some products": {"products": 2, "rules": [{"allow": {"x1": "1"}, "products": [2]}]},
+    "a summed price": Commercial(0, ["summed"]).study,
+    "the draws set": Commercial(0, (), "draws").study,
     "the product set": {"uncertainty": JOINT | {"set": "product"}},
     "the joint set": {"uncertainty": JOINT},
     "a weight shift": {"uncertainty": {"weight_shift": 0.2}},
 }
+
+NAMED = dict.fromkeys(["a robust line", "rules for some products"], "(a product line|a robust line|rules.*)")
+"""What a refusal may name, where a feature comes with others."""
 
 
 def solve(sections, **solver):
@@ -45,7 +53,9 @@ def test_the_table_says_what_each_method_does(feature):
     optimum = solve(SECTIONS[feature]).objective
     for method, cell in documented_table()[feature].items():
         if cell == "–":
-            with pytest.raises(robust.InputError, match=f"{method} cannot take {feature}, because .* Use one of"):
+            with pytest.raises(
+                robust.InputError, match=f"{method} cannot take {NAMED.get(feature, feature)}, because .* Use one of"
+            ):
                 solve(SECTIONS[feature], method=method)
         else:
             result = solve(SECTIONS[feature], method=method)

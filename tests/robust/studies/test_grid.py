@@ -1,5 +1,6 @@
 import pytest
 
+from robust.studies.explanation import verdict
 from robust.studies.grid import grid_points, grid_size
 from robust.studies.model import load_study
 from tests.robust.studies.samples import refused, study_of, write_study
@@ -18,11 +19,12 @@ def test_the_grid_holds_every_combination_with_typed_values(tmp_path):
     assert study.uncertainty is None and not points[0].study.sweep
 
 
-def test_a_huge_grid_is_counted_and_begun_without_being_built():
+def test_a_huge_grid_is_counted_and_refused_without_being_built():
     keys = ("market.synthetic.seed", "market.synthetic.n", "market.synthetic.types", "solver.top", "solver.threads")
     study = load_study({"sweep": dict.fromkeys(keys, range(1, 101))})
     assert grid_size(study) == 10**10
-    assert next(grid_points(study)).prepare().task.problem.market.types == 1
+    with refused("10,000,000,000 cases", "20,000"):
+        verdict(study)
 
 
 def test_a_needed_key_may_be_left_to_the_sweep_and_alternatives_give_way():

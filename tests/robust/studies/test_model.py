@@ -52,7 +52,6 @@ def test_a_dict_may_name_a_level_by_any_scalar(level, place):
         (JOINT % "budget: 1, relative: 0.2, multiplier: 2", ["multiplier"]),
         ("uncertainty: {budget: 1, relative: 0.1}", ["uncertainty.set", "missing"]),
         ("uncertainty: {weight_shift: 2}", ["weight_shift", "at most 1"]),
-        ("uncertainty: {weight_shift: 0.1}\nproducts: 2", ["line 3", "robust product lines are not supported"]),
         ("objective: {kind: profit}", ["base_margin"]),
         ("objective: {base_margin: 3}", ["objective.kind", "profit"]),
         ("objective: {kind: profit, margins: {Fee: {Low: x}}}", ["objective.margins.Fee.Low", "finite number"]),

@@ -30,7 +30,7 @@ def test_a_synthetic_market_follows_its_formula():
     case = prepare(load_study({"market": {"synthetic": {"n": 4, "types": 3, "scale": 2, "seed": 7}}}))
     expected = 2 * np.random.default_rng([7, 4, 3]).uniform(-1, 1, (3, 4))
     assert case.task.problem.utilities((1, 0, 0, 1))[:, 0] == pytest.approx(expected[:, 0] + expected[:, 3] - 3)
-    assert case.names.products((1, 0, 0, 1)) == [{"x1": "1", "x2": "0", "x3": "0", "x4": "1"}]
+    assert case.products((1, 0, 0, 1)) == [{"x1": "1", "x2": "0", "x3": "0", "x4": "1"}]
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_a_synthetic_market_follows_its_formula():
 def test_a_rule_allows_exactly_what_it_says(rule, holds):
     case = case_of(rules=[rule])
     for design in product(range(2), range(3), range(3)):
-        assert case.task.problem.allows(design) == holds(*case.names.products(design)[0].values())
+        assert case.task.problem.allows(design) == holds(*case.products(design)[0].values())
 
 
 def test_an_existing_product_competes_and_earns():
@@ -105,11 +105,6 @@ def test_deviations_are_matched_by_names_and_ids():
 def test_deviations_that_do_not_fit_are_refused(table, message):
     with refused(*message):
         deviations_of(table)
-
-
-def test_a_robust_study_with_an_existing_product_is_refused():
-    with refused("robust product lines", "market.existing"):
-        case_of(market={"existing": [RIVAL]}, uncertainty={"set": "product", "budget": 1, "relative": 0.1})
 
 
 def test_every_real_study_gives_its_reference_design_the_reference_value(shared, monkeypatch):

@@ -6,20 +6,45 @@ from typing import Any
 
 from master.bounded import BoundedMaster
 from master.contract import Master, Task
+from master.lines import master as lines
+from master.lines import size
+from master.lines.explorer import LineExplorer
+from master.lines.unlisted import UnlistedMaster
 from master.search import master as search
 from master.search.explorer import Explorer
+from nominal.errors import UnsupportedError
+from separation.product import ProductSet
 
 AnyExplorer = Callable[[Any], Any]
 """Works on one assignment. What it takes and returns can be pickled, so it may stand for an actor."""
 
+_QUICK_LIST = 10**9  # designs times customer types
+
+
+def check_size(task: Task) -> None:
+    """Raise UnsupportedError if no master takes the task. It does no solving."""
+    if task.problem.space.curve is not None and not size.is_listable(task):
+        raise UnsupportedError(
+            f"with a summed price the search lists every design. There are {size.candidates(task):,} here before "
+            f"rules, and the limit is {size.most_candidates(task):,}. Leave out some attributes or levels."
+        )
+
 
 def build_explorer(task: Task) -> AnyExplorer:
-    return Explorer(task)
+    return LineExplorer(task) if _is_listed(task) else Explorer(task)
 
 
 def build_search(task: Task, explorers: Sequence[AnyExplorer] = (), effort: int = search.EFFORT) -> Master:
     """Without `explorers`, the task's threads do the work. `effort` is the most in one assignment."""
-    master = search.SearchMaster(task, explorers, effort)
+    check_size(task)
+    master: Master
+    if _is_listed(task):
+        master = lines.LineMaster(task, explorers, effort)
+    elif task.problem.products == 1:
+        master = search.SearchMaster(task, explorers, effort)
+    else:
+        suits_blocks = task.problem.product_rules is None and not task.budgeted.lowers_utilities
+        master = UnlistedMaster(task, search.SearchMaster(task, explorers, effort) if suits_blocks else None)
     if (easier := _easier(task)) is None:
         return master
     return BoundedMaster(master, easier, build_search)
@@ -27,9 +52,22 @@ def build_search(task: Task, explorers: Sequence[AnyExplorer] = (), effort: int 
 
 def compile_kernels(task: Task) -> None:
     """Compile the kernels that the task and its nominal problem need, or load them from the cache."""
-    search.compile_kernels(task)
-    if (easier := _easier(task)) is not None:
-        search.compile_kernels(easier)
+    nominal = replace(task, uncertainty=ProductSet.certain(task.problem.market))
+    for part in filter(None, (task, nominal, _easier(task))):
+        if _is_listed(part) or part.problem.products > 1:
+            lines.compile_kernels(part)
+        if not _is_listed(part):
+            search.compile_kernels(part)
+        if not _is_listed(part) and part.problem.products > 1:  # its bound comes from searches for one product
+            search.compile_kernels(replace(nominal, problem=replace(task.problem, products=1, product_rules=None)))
+
+
+def _is_listed(task: Task) -> bool:
+    """The block search takes neither a curve nor rules by product, and it is slow with ties and with lines."""
+    problem = task.problem
+    if problem.products > 1 or problem.space.curve is not None or problem.product_rules is not None:
+        return size.is_listable(task)
+    return bool(problem.space.ties) and problem.space.size * task.budgeted.problem.market.types <= _QUICK_LIST
 
 
 def _easier(task: Task) -> Task | None:

@@ -1,6 +1,5 @@
 """The trade-off between share and profit, as a chart and a table."""
 
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from robust.display import wording
@@ -10,8 +9,9 @@ from robust.records.frontier import Frontier, FrontierPoint
 if TYPE_CHECKING:
     from robust.display.charts import Chart
 
-MOST_LABELS = 30
+MOST_ATTRIBUTES = 10
 _ROWS, _COLUMNS = 12, 64
+_LABEL_WIDTH, _LABEL_HEIGHT = 0.035, 0.08  # as parts of the chart
 
 
 def as_text(frontier: Frontier) -> str:
@@ -68,31 +68,40 @@ def warning(frontier: Frontier) -> str:
 
 
 def points_table(frontier: Frontier) -> Table:
+    """A row per product and a column per attribute that varies. With too many of those, only the differences."""
     points = frontier.points
-    rows = [_cells(frontier, point) for point in points]
-    steps = [wording.differences(point.designs, before.designs, most=20) for before, point in pairwise(points)]
-    header = ["", *map(wording.capitalised, rows[0]), "Differs from the row above in"]
-    body = [
-        [str(place + 1), *row.values(), step] for place, (row, step) in enumerate(zip(rows, ["", *steps], strict=True))
+    products = [product for point in points for product in point.designs]
+    varying = [name for name, level in products[0].items() if any(other[name] != level for other in products)]
+    header = ["Design", *map(wording.capitalised, _cells(frontier, points[0]))]
+    figures = [[str(number), *_cells(frontier, point).values()] for number, point in enumerate(points, start=1)]
+    numeric = range(len(header))
+    if len(varying) > MOST_ATTRIBUTES:
+        steps = [wording.differences(point.designs, points[0].designs, most=len(varying)) for point in points]
+        rows = [[*row, step] for row, step in zip(figures, steps, strict=True)]
+        note = f"Design 1 is {wording.design_text(points[0].designs)}."
+        return Table("The designs", [*header, "Differs from design 1 in"], rows, note, numeric)
+    rows = [
+        [*([""] * len(row) if place else row), *(wording.level_name(product[name]) for name in varying)]
+        for row, point in zip(figures, points, strict=True)
+        for place, product in enumerate(point.designs)
     ]
-    note = f"Design 1 is {wording.design_text(points[0].designs)}."
-    return Table("The designs", header, body, note, numeric=range(len(header) - 1))
+    common = wording.pairs({name: level for name, level in products[0].items() if name not in varying})
+    note = f"Common to all – {', '.join(common)}." if common else ""
+    return Table("The designs", [*header, *varying], rows, note, numeric)
 
 
 def chart(frontier: Frontier) -> "Chart":
     from robust.display import charts  # late, as it loads Matplotlib
 
     points, (share, goal) = frontier.points, map(wording.capitalised, _axes(frontier))
-    numbers = [str(number + 1) for number in range(len(points))]
-    labelled = set(wording.thinned(numbers, MOST_LABELS))
     series = charts.Series(
         "",
         charts.ROBUST,
         [[point.objective] for point in points],
         [point.worst_case for point in points],
-        notes=[number if number in labelled else "" for number in numbers],
+        notes=_labels(frontier),
     )
-    caption = "Each dot is a design, with its number in the table. The lines only join the dots."
+    caption = "Each dot is a design, numbered as in the table where there is room. The lines only join the dots."
     return charts.curves([charts.Panel("", [series], frontier.objective_kind, share, goal, x_unit="share")], caption)
 
 
@@ -114,7 +123,7 @@ def _cells(frontier: Frontier, point: FrontierPoint) -> dict[str, str]:
     if frontier.uncertain:
         cells["share as estimated"] = wording.share(point.share)
     if point.prices:
-        cells["price"] = " | ".join(map(wording.amount, point.prices))
+        cells["price shown"] = " | ".join(map(wording.amount, point.prices))
     if frontier.status != "optimal":
         cells["proven"] = "yes" if point.proven else "no"
     return cells
@@ -123,11 +132,9 @@ def _cells(frontier: Frontier, point: FrontierPoint) -> dict[str, str]:
 def _sketch(frontier: Frontier) -> Table:
     """The chart in characters."""
     first, last = frontier.points[0], frontier.points[-1]
-    width, height = last.worst_case - first.worst_case, first.objective - last.objective
     grid = [[" "] * _COLUMNS for _ in range(_ROWS)]
-    for point in frontier.points:
-        row = _cell(first.objective - point.objective, height, _ROWS)
-        grid[row][_cell(point.worst_case - first.worst_case, width, _COLUMNS)] = "o"
+    for across, down in _places(frontier):
+        grid[round(down * (_ROWS - 1))][round(across * (_COLUMNS - 1))] = "o"
     marks = [wording.amount(first.objective), *[""] * (_ROWS - 2), wording.amount(last.objective)]
     rows = [[mark, "|" + "".join(line)] for mark, line in zip(marks, grid, strict=True)]
     left, right = wording.share(first.worst_case), wording.share(last.worst_case)
@@ -136,5 +143,22 @@ def _sketch(frontier: Frontier) -> Table:
     return Table(wording.capitalised(f"{goal} against {share}"), rows=rows, numeric=(0,))
 
 
-def _cell(distance: float, whole: float, cells: int) -> int:
-    return round(min(max(distance / whole, 0.0), 1.0) * (cells - 1)) if whole > 0 else 0
+def _places(frontier: Frontier) -> list[tuple[float, float]]:
+    """How far each point lies across and down the chart, from 0 to 1."""
+
+    def scaled(numbers: list[float]) -> list[float]:
+        lowest, width = min(numbers), max(numbers) - min(numbers)
+        return [(number - lowest) / (width or 1.0) for number in numbers]
+
+    across = scaled([point.worst_case for point in frontier.points])
+    return list(zip(across, scaled([-point.objective for point in frontier.points]), strict=True))
+
+
+def _labels(frontier: Frontier) -> list[str]:
+    """The points' numbers, but for those that would overlap the one before."""
+    labels, last = [], (-1.0, -1.0)
+    for number, (across, down) in enumerate(_places(frontier), start=1):
+        has_room = across - last[0] > _LABEL_WIDTH or down - last[1] > _LABEL_HEIGHT
+        labels.append(str(number) if has_room else "")
+        last = (across, down) if has_room else last
+    return labels

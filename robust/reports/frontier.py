@@ -5,7 +5,6 @@ from pathlib import Path
 
 from robust.display import frontier as summary
 from robust.display import wording
-from robust.display.tables import Table
 from robust.errors import InputError
 from robust.reading.writing import csv_text
 from robust.records.frontier import Frontier, FrontierPoint
@@ -37,20 +36,10 @@ def _page(frontier: Frontier) -> str:
     )
     sections = []
     if frontier.points:
-        blocks = [summary.chart(frontier), summary.points_table(frontier)]
         title = f"What each gain in share costs in {frontier.objective_kind}"
-        sections.append(Section("frontier", title, blocks, [_levels_table(frontier)]))
+        sections.append(Section("frontier", title, [summary.chart(frontier), summary.points_table(frontier)]))
     name = f"Share and {frontier.objective_kind}"
     return render(name, wording.count(len(frontier.points), "design"), opening, sections)
-
-
-def _levels_table(frontier: Frontier) -> Table:
-    rows = [
-        [str(number), *map(wording.level_name, product.values())]
-        for number, point in enumerate(frontier.points, start=1)
-        for product in point.designs
-    ]
-    return Table("Every level of every design", ["Design", *frontier.points[0].design], rows)
 
 
 def _csv(frontier: Frontier) -> str:

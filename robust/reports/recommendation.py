@@ -23,11 +23,12 @@ def recommend(overview: Overview, featured: Point, result: Result) -> Recommenda
     warnings = [_doubt(result), forecast.cut_short(result.forecast) if result.forecast else "", *_shortfalls(overview)]
     if _loses_money(result):
         warnings.insert(0, _loss(result))
+    expected = result.forecast.value if result.forecast else 0.0
     others = wording.counterparts(result.designs, nominal.designs) if nominal else result.designs
     return Recommendation(
         headline=_headline(result),
         verdict=summary.verdict(result),
-        tone="good" if featured.proven and not _loses_money(result) else "caution",
+        tone="good" if featured.proven and not _loses_money(result) and expected >= 0 else "caution",
         paragraphs=[*paragraphs, *filter(None, [_stability(overview, featured)])],
         warnings=list(filter(None, warnings)),
         products=[_product(*parts) for parts in zip_longest(result.designs, others, result.prices)],

@@ -19,7 +19,7 @@ PRECISION = 2e-11
 """Figures that differ by a smaller part of themselves count as equal. The search tells none closer apart."""
 MOST_TIES = 1000
 
-_BATCH = 4  # designs asked of each solve; a second one is needed to tell whether the first has a tie
+_BATCH = 8  # designs asked of each solve: they show whether the best has a tie, and often hold the next points too
 _ROUNDING = 1e-14  # of the amounts in a margin, which matters where they cancel to 0
 _TINY = 1e-300
 

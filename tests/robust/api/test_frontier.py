@@ -10,6 +10,7 @@ import pytest
 import yaml
 
 import robust
+from robust.display.frontier import points_table
 from robust.solving.solve import LocalRunner
 from tests.robust.reports.folders import JOINT, LEVELS, PROFIT, Page, commercial_market, market, with_draws
 
@@ -120,13 +121,26 @@ def test_the_page_the_notebook_and_the_table_show_every_point_and_names_stay_tex
     ):
         page = Page(source)
         assert [row[:2] for row in page.rows[part][1 : 1 + len(figures)]] == figures
-        assert {"Worst-case share", *(number for number, _ in figures)} <= set(page.charts[part])
+        assert {"Worst-case share", "1", str(len(figures))} <= set(page.charts[part])
         assert "script" not in page.tags
     rows = list(csv.DictReader((tmp_path / "f.CSV").read_text(encoding="utf-8").splitlines()))
     assert [float(row["objective"]) for row in rows] == [point.objective for point in found.points]
     assert rows[0]["design.<script>"] == "'=1+1"
     scores = robust.evaluate(study, tmp_path / "f.CSV").scores
     assert [score.design for score in scores] == [point.design for point in found.points]
+
+
+def test_each_design_can_be_read_from_the_printed_table(monkeypatch):
+    found = traced(products=2)
+    header, *body = points_table(found).header, *points_table(found).rows
+    for product, row in zip((one for point in found.points for one in point.designs), body, strict=True):
+        shown = dict(zip(header, row, strict=True))
+        assert all(shown.get(name) == level or f"{name}: {level}" in str(found) for name, level in product.items())
+
+    monkeypatch.setattr("robust.display.frontier.MOST_ATTRIBUTES", 0)
+    first, *_, last = (found := traced()).points
+    changed = [f"{name}: {level}" for name, level in last.design.items() if level != first.design[name]]
+    assert points_table(found).rows[-1][-1] == ", ".join(changed)
 
 
 def test_an_unknown_kind_of_file_is_refused(tmp_path):

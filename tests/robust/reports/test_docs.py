@@ -1,17 +1,20 @@
 import re
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import pytest
 
-from robust.records import evaluation, result
+from robust.records import evaluation, frontier, result
 
-PAGE = Path(__file__).parents[3] / "docs" / "results.md"
-RESULT_PARTS = (result.Result, result.NominalOptimum, result.RankedDesign, result.Change, result.TypeHit, result.Bounds)
-EVALUATION_PARTS = (evaluation.Evaluation, evaluation.Score, evaluation.Option, evaluation.WorstType)
+DOCS = Path(__file__).parents[3] / "docs"
 
 
-@pytest.mark.parametrize(("half", "parts"), [(0, RESULT_PARTS), (1, EVALUATION_PARTS)])
-def test_every_field_is_documented(half, parts):
-    text = PAGE.read_text(encoding="utf-8").split("## Scoring given designs")[half]
-    assert {field.name for part in parts for field in fields(part)} <= set(re.findall(r"`(\w+)`", text))
+@pytest.mark.parametrize(
+    ("records", "page", "part"),
+    [(result, "results.md", 0), (evaluation, "results.md", 1), (frontier, "frontier.md", 0)],
+)
+def test_every_field_is_documented(records, page, part):
+    text = (DOCS / page).read_text(encoding="utf-8").split("## Scoring given designs")[part]
+    own = [kind for kind in vars(records).values() if is_dataclass(kind) and kind.__module__ == records.__name__]
+    assert own
+    assert {field.name for kind in own for field in fields(kind)} <= set(re.findall(r"`(\w+)`", text))

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -58,7 +57,8 @@ def traced(task, run=None, **method):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", range(16))
-def test_the_frontier_equals_brute_force(kind, seed):
+def test_the_frontier_equals_brute_force(kind, seed, monkeypatch):
+    monkeypatch.setattr(frontier, "_BATCH", 2 + seed % 5)  # few, so that small spaces take several solves
     task = random_task(seed, profit=True, gap=0.2, scale=[0.5, 2, 3][seed % 3], **{"attributes": 4} | KINDS[kind])
     found, expected = traced(task), unbeaten(task)
     assert found.status == ("optimal" if expected else "infeasible")

@@ -122,7 +122,7 @@ def test_the_time_limit_is_for_the_whole():
             limits.append(case.method.time_limit)
             return super().__call__(case, starts)
 
-    task = one_type(0.1 * np.arange(12), -np.arange(12), 12, [12])
+    task = one_type(0.02 * np.arange(40), -np.arange(40), 40, [40])
     assert traced(task, Watching(), time_limit=600).status == "optimal"
     assert 600 > limits[0] > limits[1] > limits[2]
     assert traced(task, time_limit=0).status == "time_limit"

@@ -95,7 +95,7 @@ class ConicMaster:
         for bits in sorted(set(map(self._coding.bits, self._incumbents.settled)) - set(solutions.points)):
             solutions.add(bits)
         solutions.allow(seconds)
-        grown = self._task.budgeted.shared and len(pool.cuts) > self._cuts_in_solver
+        grown = len(pool.cuts) > self._cuts_in_solver and self._task.budgeted.shared
         if self._solver is None or grown:
             task, formulation, backend = self._task, self._formulation, self._backend
             pairs, cuts, self._cuts_in_solver = pool.pairs[:], pool.cuts[:], len(pool.cuts)

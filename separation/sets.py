@@ -1,11 +1,12 @@
-"""The sets that a study can name."""
+"""Every set, by its name."""
 
 from separation.contract import UncertaintySet
 from separation.draws import DrawsSet
 from separation.joint import JointSet
+from separation.polyhedra import PolyhedralSet
 from separation.product import ProductSet
 
-SETS: dict[str, type[UncertaintySet]] = {kind.name: kind for kind in (ProductSet, JointSet, DrawsSet)}
+SETS: dict[str, type[UncertaintySet]] = {kind.name: kind for kind in (ProductSet, JointSet, DrawsSet, PolyhedralSet)}
 
 
 def set_named(name: str | None) -> type[UncertaintySet]:

@@ -15,11 +15,13 @@ from nominal.conic.backends import load_backend
 from robust.errors import InputError
 from robust.records.result import Result
 from robust.solving.assembly import summarise
-from robust.solving.solve import NOMINAL_PART, LocalRunner
+from robust.solving.forecast import forecast, solve_draws
+from robust.solving.solve import DRAWS_PART, NOMINAL_PART, LocalRunner
 from robust.solving.support import refusing
 from robust.studies.model import StudyLike, load_study
 from robust.studies.prepare import prepare
-from separation.polyhedra import PolyhedralSeparator, Polyhedron
+from separation.contract import ExactSeparator
+from separation.polyhedra import PolyhedralSet, Polyhedron
 
 Polyhedra = Sequence[tuple[ArrayLike, ArrayLike]]
 
@@ -32,31 +34,31 @@ def solve_polyhedral(study: StudyLike, polyhedra: Polyhedra) -> Result:
     all zero is certain. The study names no uncertainty set of its own. Bad input raises InputError.
     """
     case = prepare(load_study(study).with_values({"solver.method": "P"}))
-    task, limit = case.task, case.method.time_limit
-    sets, began = checked_polyhedra(polyhedra, task), time.perf_counter()
-    separator = PolyhedralSeparator(task.problem, sets, task.budgeted.weight_shift)
-    master = ConicMaster(
-        task,
-        lambda pairs, cuts: robust_polyhedral(task.problem, sets, task.budgeted.weight_shift),
-        load_backend(case.method.backend),
-        starts=iter([]),
-    )
+    shift, limit, began = case.task.budgeted.weight_shift, case.method.time_limit, time.perf_counter()
+    sets = checked_polyhedra(polyhedra, case.task)
     nominal_case = replace(case, method=replace(case.method, time_limit=NOMINAL_PART * limit)).without_uncertainty()
     nominal = LocalRunner()(nominal_case)
     starts = [ranked.design for ranked in nominal.progress.ranking]
+    optima = (
+        solve_draws(case, case.posterior, starts, DRAWS_PART * limit / 2, lambda: False) if case.posterior else None
+    )
+    case = replace(case, task=(task := replace(case.task, uncertainty=PolyhedralSet(sets, shift))))
+    separator, backend = ExactSeparator(task.problem, task.uncertainty), load_backend(case.method.backend)
     with refusing("polyhedra"):
+        master = ConicMaster(task, lambda pairs, cuts: robust_polyhedral(task.problem, sets, shift), backend, iter([]))
         outcome = loop.run(master, separator, max(limit - (time.perf_counter() - began), 0.0), starts)
-        ranking = separator([ranked.design for ranked in outcome.progress.ranking])
-        at_nominal = separator(starts)
-    result = replace(summarise(case, outcome, ranking, nominal, at_nominal), uncertain=True)
+        ranking, at_nominal = separator([ranked.design for ranked in outcome.progress.ranking]), separator(starts)
+    result = summarise(case, outcome, ranking, nominal, at_nominal)
     if not at_nominal:  # a rise can lift a design over a floor on share that none meets nominally
         result = replace(result, nominal=None, wcl=None, ri=None)
-    return replace(result, seconds=time.perf_counter() - began)
+    if ranking and case.posterior and optima:
+        result = replace(result, forecast=forecast(case, case.posterior, optima, ranking[0].design, optimised=True))
+    return replace(result, uncertain=True, seconds=time.perf_counter() - began)
 
 
 def checked_polyhedra(given: Polyhedra, task: Task) -> list[Polyhedron]:
     problem = task.problem
-    if task.budgeted.lowers_utilities:
+    if task.is_relaxed or task.budgeted.lowers_utilities:
         raise InputError("polyhedra: the study has an uncertainty set as well. Remove uncertainty.set and its budget.")
     if problem.products > 1 or problem.objective.has_existing:
         raise InputError("polyhedra: these sets take a single product. Remove products and market.existing.")

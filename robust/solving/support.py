@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from master.contract import Task
+from master.default import check_size
 from nominal.errors import UnsupportedError
 from robust.errors import InputError
 from robust.records.case import Case
@@ -57,6 +58,8 @@ def check_support(case: Case, solves_here: bool = True) -> None:
     A back end's licence is needed only on the machine that solves.
     """
     check_method(case.method.name, case.task, "solver.method")
+    with refusing("market.price"):
+        check_size(case.task)
     if case.confidence is None:
         with refusing("uncertainty"):
             case.task.uncertainty.check(case.task.problem)

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
+from robust.partworths.draws import as_draws
 from robust.partworths.options import TableOptions
 from robust.reading.fields import (
     Amounts,
@@ -21,11 +21,9 @@ from robust.reading.fields import (
     TableSource,
     Text,
     Whole,
-    as_table,
     one_of,
 )
 from robust.reading.origin import BadKeyError
-from robust.records.draws import Draws
 
 MOST_SYNTHETIC_PARTWORTHS = 10_000_000
 MOST_SYNTHETIC_TYPES = 1_000_000
@@ -75,13 +73,9 @@ class Price(Section):
     adds: Amounts = Field(default_factory=dict)
 
 
-def _as_draws(given: Any) -> Any:
-    return given if isinstance(given, Draws | np.ndarray) or hasattr(given, "posterior") else as_table(given)
-
-
 class Market(TableOptions):
     partworths: TableSource = None
-    draws: Annotated[Any, PlainValidator(_as_draws)] = None
+    draws: Annotated[Any, PlainValidator(as_draws)] = None
     price: Price | None = None
     sheet: Text | None = None
     encoding: Text | None = None

@@ -105,3 +105,10 @@ def test_a_sweep_over_sets_gives_each_its_own_keys_and_draws_count_in_the_id():
     before = case_id(prepare(load_study(under(case))))
     case.draws = case.draws + np.eye(1, case.draws.size).reshape(case.draws.shape)
     assert case_id(prepare(load_study(under(case)))) != before
+
+
+def test_a_polyhedral_solve_has_a_forecast_too():
+    study, nothing_falls = under(Commercial(1, (), "draws")), (np.zeros((1, 13)), [0.0])
+    result = robust.solve_polyhedral(study, [nothing_falls] * 3)
+    assert result.forecast == robust.solve(study).forecast
+    assert "olyhedron" in str(result)

@@ -44,8 +44,20 @@ def test_the_electricity_sample_gives_the_textbook_logit(shared):
     (row,) = fitted.partworths.to_dict("records")
     assert fitted.log_likelihood == pytest.approx(-4958.65, abs=0.01)
     assert (row["pf: 9"] - row["pf: 7"]) / 2 == pytest.approx(-0.625, abs=0.001)
-    assert row["loc: 1"] - row["loc: 0"] == pytest.approx(1.442, abs=0.001)
-    assert "effects of 'pf', 'tod', 'seas'" in robust.fit(choices, classes=1, keep_draws=0).notes[0]
+    assert row["loc/wk: loc"] - row["loc/wk: other"] == pytest.approx(1.442, abs=0.001)
+    assert robust.fit(choices, classes=1, keep_draws=0).log_likelihood >= fitted.log_likelihood
+
+
+@pytest.mark.parametrize(
+    ("name", "log_likelihood", "slope"), [("yogurt", -2656.89, -0.3666), ("fishing", -1230.78, -0.0248)]
+)
+def test_price_slopes_agree_with_xlogit(shared, name, log_likelihood, slope):
+    """The fishing slope lies beyond the bound if prices are only scaled to their range."""
+    fitted = robust.fit(shared / "data/public" / f"{name}_long.csv", classes=1, keep_draws=0)
+    prices = fitted.partworths.filter(like="price: ").iloc[0]
+    assert fitted.log_likelihood == pytest.approx(log_likelihood, abs=0.01)
+    values = [float(column.removeprefix("price: ")) for column in prices.index]
+    assert np.polyfit(values, prices, 1)[0] == pytest.approx(slope, abs=1e-4)
 
 
 def test_the_cho_sample(shared):

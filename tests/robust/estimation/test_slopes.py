@@ -87,3 +87,26 @@ def test_hierarchical_bayes_finds_slopes_and_their_spread_despite_outliers():
     found = per_unit(fitted.partworths)
     assert found.mean() == pytest.approx(-0.15, abs=0.025)
     assert np.corrcoef(found, truth)[0, 1] > 0.35
+
+
+def test_each_brands_own_slope_is_found_despite_outliers():
+    """Prices of 5,000 and of 400 are equally never chosen, so the two tables have the same likelihood."""
+    random, table = np.random.default_rng(2), priced_answers([0.0] * 150, 400)
+    felt = np.where(table.Brand == "Alto", -0.06, -0.2) * (table.Price - 30) + random.gumbel(size=len(table))
+    table["chosen"] = (felt == felt.groupby(table.index // 3).transform("max")).astype(int)
+    options = {"classes": 1, "numeric": "Price", "interaction": "Brand,Price", "keep_draws": 0}
+    near, far = (robust.fit(table.replace({"Price": {400: outlier}}), **options) for outlier in (400, 5000))
+    (row,) = far.partworths.to_dict("records")
+    common, extra = (row[f"{brand}Price: 5000"] / (5000 - table.Price.min()) * 2 for brand in ("", "Brand: Alto x "))
+    assert (common + extra, common - extra) == pytest.approx((-0.06, -0.2), rel=0.2)
+    assert far.log_likelihood == pytest.approx(near.log_likelihood, abs=0.01)
+    assert not far.to_dict()["not_identified"]
+
+
+def test_a_separated_level_beside_a_rescaled_slope_is_still_flagged():
+    table = priced_answers([-0.1] * 100, 5000, none=True)
+    table.loc[(table.chosen == 0) & (table.Brand != "") & (table.index % 7 == 3), "Brand"] = "Coda"
+    fitted = robust.fit(table, classes=1, numeric="Price", keep_draws=0)
+    assert per_unit(fitted.partworths) == pytest.approx([-0.1], rel=0.15)
+    assert "Brand: Coda" in fitted.to_dict()["not_identified"]["class 1"]
+    assert fitted.partworths.filter(like="Brand").abs().max(axis=None) < 11

@@ -26,6 +26,7 @@ SECTIONS = {
 }
 
 NAMED = dict.fromkeys(["a robust line", "rules for some products"], "(a product line|a robust line|rules.*)")
+NAMED["a summed price"] = "(a summed price|rules)"
 """What a refusal may name, where a feature comes with others."""
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from robust.errors import InputError
-from robust.partworths.headers import name_key
+from robust.partworths.headers import has_role, name_key
 from robust.partworths.options import Attribute
 from robust.reading.names import listing, quoted
 from robust.reading.tables import Table
@@ -77,14 +77,16 @@ class _Names:
     def pairs(self, text: str) -> list[Pair]:
         if self.is_listed(text):
             return []
+        plain = [(left, right) for left, right in _splits(text) if self._is_pair(left, right)]
         return (
-            [(left, right) for left, right in _splits(text) if self._is_pair(left, right)]
+            [pair for pair in plain if all(map(self.is_term, pair))]
             or self._under_both_attributes(text)
-            or [pair for pair in _splits(text, _R_COLON) if all(map(self.is_term, pair)) and self._is_bare(pair[0])]
+            or plain
+            or [pair for pair in _splits(text, _R_COLON) if all(map(self._has_column, pair))]
         )
 
-    def _is_bare(self, text: str) -> bool:
-        return name_key(text) not in self._attributes
+    def _has_column(self, text: str) -> bool:
+        return name_key(text) in self._columns and not has_role(text)
 
     def _is_pair(self, left: str, right: str) -> bool:
         if self.has_attribute(left) and not self.has_attribute(right):

@@ -53,7 +53,9 @@ def from_one_sheet(first: Table, read: Callable[[Table], Read]) -> Read:
     ]
     rivals = [table for table in rivals if _shares_names(table, fitting[0])]
     if len(fitting) > 1 or rivals:
-        sizes = ", ".join(f"{quoted(t.sheet)} ({len(t.rows):,} rows)" for t in tables if t in (*fitting, *rivals))
+        sizes = ", ".join(
+            f"{quoted(t.sheet)} ({len(t.rows):,} × {len(t.header):,} cells)" for t in tables if t in (*fitting, *rivals)
+        )
         raise InputError(
             f"{tables[0].source}: several sheets may hold the partworths: {sizes}. Name the one with the raw "
             "utilities of each respondent or segment, under market.sheet or with --sheet."

@@ -59,7 +59,9 @@ def write_draft(file: Path, folder: Path, sheet: str | None = None, encoding: st
     readings: dict[Customers, _Reading] = {}
 
     def read(table: Table) -> Customers:
-        reading = _provisional_reading(table)
+        reading = _provisional_reading(first_table(file, table.sheet, encoding) if first.others else table)
+        if first.others and not reading.guess.is_usable:
+            raise InputError(f"{file}: no sheet shows its attributes. Name the one with the partworths with --sheet.")
         readings[reading.customers] = reading
         return reading.customers
 

@@ -64,17 +64,19 @@ class Target:
         matched = matched_columns(table, customers, "The draws need every utility of the partworths.")
         free = [column for column in range(len(table.header)) if column not in matched.values()]
         taken = {role: c for name in roles for role, c in same_column(table, customers, name, free).items()}
-        free = [c for c in free if c not in taken.values() and not is_known(table.header[c], customers)]
+        free = [column for column in free if column not in taken.values()]
         own = evident_roles(table, free, taken)
+        free = [column for column in free if not is_known(table.header[column], customers)]
         for role in ("none", "intercept"):
             if role in roles and role not in own:
                 raise InputError(
                     f"{table.source}: there is no column {quoted(self.table.header[roles[role]])}. "
                     "The draws need every utility of the partworths, and this is one of them."
                 )
-            if role in own and role not in roles:
+            if role in roles:
+                matched[roles[role]] = own[role]
+            elif role in own and own[role] in free:
                 raise no_such_column(table, own[role])
-            matched |= {roles[role]: own[role]} if role in own else {}
         for levels in headers.with_colons(table, free).values():
             raise no_such_column(table, min(levels.values()))
         return matched, own

@@ -9,6 +9,7 @@ from robust.partworths.draws.contract import Matched, Target
 from robust.reading.names import quoted
 
 _FEW_DRAWS = 50
+_MOST_SEGMENTS = 20
 _CURE = "Give the draws and the partworths of one estimation, in the same coding and on the logit scale."
 
 
@@ -38,7 +39,7 @@ def check_against_table(draws: Matched, target: Target) -> list[str]:
     """Refuses what is evidently wrong, and gives a note for what is doubtful.
 
     A misfit counts only if it is large beside both the draws' variance and the partworths' own size. The fewer the
-    draws or the types, the more of it chance can explain.
+    draws, the more of it chance can explain. Segments get more room, as their estimates need not be their draws' mean.
     """
     customers, (count, types, _) = target.customers, draws.values.shape
     notes = [f"{draws.source}: with only {count} draws, the forecast's interval is rough."] * (count < _FEW_DRAWS)
@@ -47,14 +48,16 @@ def check_against_table(draws: Matched, target: Target) -> list[str]:
     contrasts, used = _contrasts(customers), customers.layout.utilities
     table, mean = customers.values / customers.exponent @ contrasts, draws.values.mean(axis=0) @ contrasts
     variances = sum(np.mean((values @ contrasts - mean) ** 2, axis=0) for values in draws.values) / (count - 1)
-    misfits, size, chance = np.mean((mean - table) ** 2, axis=0), np.mean(table**2), 9 / min(count, types)
+    misfits, size = np.mean((mean - table) ** 2, axis=0), np.mean(table**2)
+    is_sample = types > _MOST_SEGMENTS
+    chance = 9 / (count if is_sample else min(count, types))
     is_far = misfits.mean() > max(max(0.5, chance) * np.mean(variances), 0.2 * size, 1e-6)
     excess = misfits - np.maximum(max(2, 2 * chance) * variances, max(0.2 * size, 1e-6))
     opening = f"{draws.source}: these are not the draws of {target.table.source}."
-    if is_far and _correlation(mean, table) > 0.9:
-        ratio = np.sqrt(np.mean(mean**2) / size)
+    ratio = np.sqrt(np.mean(mean**2) / size) if size else 1.0
+    if (is_far or is_sample) and _correlation(mean, table) > 0.9 and not 2 / 3 < ratio < 1.5:
         raise InputError(f"{opening} They are on another scale, about {ratio:.3g} times its numbers. {_CURE}")
-    is_telling = types >= 20 and table.var(axis=0).mean() > 10 * np.mean(variances) / count
+    is_telling = is_sample and table.var(axis=0).mean() > 10 * np.mean(variances) / count
     if is_telling and _correlation(mean - mean.mean(axis=0), table - table.mean(axis=0)) < 0.3:
         raise InputError(f"{opening} A type's draws do not resemble its row. Check the ids and their order. {_CURE}")
     if is_far or excess.max() > 0:

@@ -43,11 +43,14 @@ def find_labels(table: Table, options: TableOptions) -> Labels | None:
         for own in options.attributes
         for name in (own.name, *(own.levels or []), *(own.columns or []))
     }
-    in_header = _count_levels(table.header, listed - {*_ATTRIBUTE, *_LEVEL})
+    others = [name for name in table.header if not _SERIES.fullmatch(headers.squeezed(name))]
+    in_header = _count_levels(table.header, listed - {*_ATTRIBUTE, *_LEVEL}) or _families(others) > 1
+    has_constant = named_column(table, (*headers.ROLES["none"], *headers.ROLES["intercept"])) is not None
     attribute, level = named_column(table, _ATTRIBUTE), named_column(table, _LEVEL)
     if attribute is not None and level is not None:
-        return Labels(level, attribute) if in_header < 2 else None
-    if named_column(table, (*headers.ROLES["none"], *headers.ROLES["intercept"])) is not None:
+        is_wide = (in_header or has_constant) and named_column(table, UTILITY) is None
+        return None if is_wide else Labels(level, attribute)
+    if has_constant:
         return None
     for column, header in enumerate(table.header):
         cells = list(dict.fromkeys(row[column] for row in table.rows[:_SAMPLED_ROWS] if row[column]))
@@ -60,7 +63,7 @@ def find_labels(table: Table, options: TableOptions) -> Labels | None:
         elif headers.squeezed(header) in headers.ROLES["id"] and fold(header) != "name":
             is_evident = False
         else:
-            is_evident = are_levels or (is_named and _may_be_types(table, column)) or _are_bare(table, column, cells)
+            is_evident = are_levels or is_named or _are_bare(table, column, cells)
         if is_evident:
             return Labels(column)
     return None
@@ -80,9 +83,9 @@ def wide_header(table: Table, labels: Labels, rows: Sequence[int], values: Seque
     entries = {row: _entry(table.rows[row], labels) for row in rows}
     empty = {row for row in rows if not any(table.rows[row][column] for column in values)}
     first = next((row for row in rows if not headers.has_role(entries[row][1])), rows[0])
-    is_written_once = first in empty and ":" not in entries[first][1]
-    has_headings = is_written_once and not all(entries[first])
-    is_written_once = has_headings or any(not a and not headers.has_role(level) for a, level in entries.values())
+    has_headings = first in empty and ":" not in entries[first][1] and not all(entries[first])
+    has_gaps = any(not attribute and not headers.has_role(level) for attribute, level in entries.values())
+    is_written_once = has_headings or (has_gaps and labels.attribute is not None)
     names, above, siblings = dict[int, str](), "", list[int]()
     for row, (attribute, level) in entries.items():
         if has_headings and row in empty and not (attribute and level):
@@ -145,11 +148,6 @@ def _families(names: Iterable[str]) -> int:
     """How many attributes there are, if these are names like `Fee_Low` or `Fee:Low`."""
     firsts = Counter(re.split("[_:]", name)[0] for name in names if re.search(r"\w[_:].", name))
     return sum(count > 1 for count in firsts.values())
-
-
-def _may_be_types(table: Table, label: int) -> bool:
-    others = [name for name in table.header[label + 1 :] if not _SERIES.fullmatch(headers.squeezed(name))]
-    return _families(others) < 2
 
 
 def _are_bare(table: Table, column: int, cells: list[str]) -> bool:

@@ -65,6 +65,7 @@ def _id_column(table: Table, labels: Labels, options: TableOptions) -> int | Non
         return named
     count = len(entries) / len(set(entries))
     fitting = [c for c in grouping if len(sizes[c]) == count and len(set(sizes[c].values())) == 1]
+    fitting = [column for column in fitting if not headers.has_role(table.header[column])]
     if len(fitting) > 1:
         names = listing(table.header[column] for column in fitting)
         raise InputError(f"{table.source}: any of {names} may tell the types apart. Name one under market.id_column.")

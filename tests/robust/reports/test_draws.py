@@ -2,7 +2,7 @@ import re
 from dataclasses import replace
 
 from robust.display import wording
-from tests.robust.reports.folders import JOINT, amend, commercial_market, market, page_of, swept, with_draws
+from tests.robust.reports.folders import JOINT, LEVELS, amend, commercial_market, market, page_of, swept, with_draws
 
 
 def test_the_forecast_leads_and_the_tail_is_an_axis(tmp_path):
@@ -57,6 +57,20 @@ def test_a_robust_line_with_prices_constants_and_an_attribute_that_does_not_appl
     assert ["Rival", f"{result.constants['Rival']:+.4f}"] in page.rows["figures"]
     assert set(page.rows["hits"][0][1:]) == {name for hit in result.hits for name in hit.falls}
     assert "None" not in "".join(page.text.values())
+
+
+def test_a_summed_price_and_an_interaction_keep_their_names(tmp_path):
+    known = market(LEVELS | {"Price": ["80", "100", "120"]})
+    known["partworths"]["columns"].append("Size: S x Colour: Red")
+    for row in known["partworths"]["rows"]:
+        row.append(6.0)
+    price = {"attribute": "Price", "base": 85, "adds": {"Size": {"M": 15, "L": 20}, "Case": {"Yes": 12}}}
+    uncertainty = {"set": "product", "budget": 9, "relative": 0.2}
+    sweep = swept(tmp_path, market=with_draws(known | {"price": price}, draws=3), uncertainty=uncertainty)
+    page, result = page_of(sweep), sweep.record("case0").result
+    assert re.search(rf"Price\s+{result.prices[0]:g}\b", page.text["recommendation"])
+    assert "Price shown" not in page.text["recommendation"]
+    assert {"Size x Colour", "Size: S", "Price: 80", "Price: 100"} <= set(page.rows["hits"][0])
 
 
 def test_a_result_without_the_sets_settings_takes_those_of_its_case(tmp_path):

@@ -1,4 +1,4 @@
-"""A study's attributes, prices and products as the plain data that assets/market.js works on.
+"""A study's attributes, prices and products as the plain data that assets/products.js works on.
 
 A product has a value for each attribute of the table: a number for a numeric attribute, and else its level's place.
 A term is a pair of a column of the packed utilities and that column's weight in a product's utility.
@@ -25,7 +25,8 @@ class Model:
     def __init__(self, study: Study, case: Case) -> None:
         self.study, self.case, self.profiles = study, case, profiles_of(study)
         self.codings, self.layout = self.profiles.table_codings, self.profiles.customers.layout
-        used = {column for part in (*self.codings, *self.layout.interactions) for column in part.columns}
+        used = {column for coding in self.codings for column in coding.columns}
+        used |= {column for pair in self.layout.interactions for column in pair.columns}
         self.columns = sorted(used | {self.layout.roles[role] for role in ("none", "intercept") if self._has(role)})
         self._places = {column: place for place, column in enumerate(self.columns)}
 
@@ -53,7 +54,7 @@ class Model:
 
     def _attribute(self, coding: Coding) -> dict[str, Any]:
         """A value is a mix of `anchors`: of the estimated levels, or a multiple of the slope."""
-        basis = np.eye(1) if coding.slope else coding.basis if coding.is_numeric else coding.matrix
+        basis = np.eye(1) if coding.slope else coding.basis
         return {
             "name": coding.name,
             "levels": coding.levels,
@@ -133,7 +134,9 @@ class Model:
         return [_value(coding, levels.get(place) or coding.levels[0]) for place, coding in enumerate(self.codings)]
 
     def _terms(self, columns: Sequence[int], weights: Floats) -> list[tuple[int, float]]:
-        return [(self._places[columns[place]], float(weights[place])) for place in np.flatnonzero(weights)]
+        return [
+            (self._places[column], weight) for column, weight in zip(columns, weights.tolist(), strict=True) if weight
+        ]
 
     def _role_terms(self, role: str) -> list[tuple[int, float]] | None:
         return self._terms([self.layout.roles[role]], np.ones(1)) if self._has(role) else None

@@ -42,7 +42,7 @@ def simulator_page(study: Study, case: Case, result: Result, segments: list[Segm
     return environment.from_string(_asset("simulator.html")).render(
         name=printable(Path(study.origin.file).stem) if study.origin.file else "",
         customers=len(customers.ids),
-        holds_classes=holds_classes(customers),
+        holds_classes=holds_classes(customers) or any(not segment.grouping for segment in segments[1:]),
         is_synthetic=study.market.synthetic is not None,
         groupings=list(dict.fromkeys(printable(segment.grouping) for segment in segments[1:])),
         draws=data["draws"],

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
+from nominal.arrays import Floats
 from robust.reading.numbers import number_text
 from robust.records.case import Case
 from robust.studies.model import Study
@@ -30,7 +29,7 @@ def described_rules(study: Study, case: Case, profiles: Profiles) -> list[dict[s
     return rules
 
 
-def by_attribute(row: np.ndarray, profiles: Profiles) -> list[list[float]]:
+def by_attribute(row: Floats, profiles: Profiles) -> list[list[float]]:
     """A row over the levels of a design, cut up by the table's attributes. A summed price has no levels."""
     own = {coding: row[profiles.columns_of(place)].tolist() for place, coding in enumerate(profiles.codings)}
     return [own.get(coding, []) for coding in profiles.table_codings]

@@ -26,7 +26,7 @@ _PERSONAL = re.compile(r"\d{3}|@")
 
 
 class Segment(NamedTuple):
-    """`members` are rows of the customers, in rising order. `grouping` is empty for the whole market."""
+    """`members` are rising rows of the customers. `grouping` is their column, and empty for a class or everyone."""
 
     grouping: str
     name: str
@@ -43,7 +43,7 @@ def find_segments(customers: Customers, columns: Sequence[str] | None) -> list[S
 def holds_classes(customers: Customers) -> bool:
     """Whether the rows are surely classes. In doubt they are respondents, whose ids must not be shown."""
     table, roles = customers.table, customers.layout.roles
-    if len(customers.ids) > MOST_SEGMENTS:
+    if len(table.rows if table else customers.ids) > MOST_SEGMENTS:
         return False
     if table is None or "id" not in roles:
         return True
@@ -61,18 +61,21 @@ def _evident(customers: Customers) -> list[list[Segment]]:
             if table.header[column] and 1 < len(groups) <= min(MOST_GROUPS, len(customers.ids) - 1):
                 groupings.append(_large_enough(customers, groups))
     groupings = [segments for segments in groupings if segments]
-    if dropped := [segments[0].grouping for segments in groupings[MOST_GROUPINGS:]]:
+    kept = groupings[:MOST_GROUPINGS]
+    if columns := [segments[0].grouping for segments in kept if segments[0].grouping]:
         logging.getLogger("robust").warning(
-            "Note: the simulator leaves out the segments by %s. Choose its columns with --segment.", listing(dropped)
+            "Note: the simulator holds these columns%s, as segments: %s. Choose others with --segment.",
+            f" of the {len(groupings)} that could serve" if len(kept) < len(groupings) else "",
+            listing(columns),
         )
-    return groupings[:MOST_GROUPINGS]
+    return kept
 
 
 def _named(customers: Customers, name: str) -> list[Segment]:
     if (table := customers.table) is None:
         raise InputError("segments: a synthetic market has no columns to group by. Leave the segments out.")
     column = table.column(name)
-    if column == customers.layout.roles.get("id") and len(customers.ids) <= MOST_SEGMENTS:
+    if column == customers.layout.roles.get("id") and len(table.rows) <= MOST_SEGMENTS:
         return _classes(customers)
     groups = _groups(customers, table, column)
     if len(groups) > MOST_SEGMENTS or not (segments := _large_enough(customers, groups)):
@@ -85,7 +88,7 @@ def _named(customers: Customers, name: str) -> list[Segment]:
 
 def _classes(customers: Customers) -> list[Segment]:
     names = [f"Class {name}" if name.isdecimal() else name for name in customers.ids]
-    return [Segment("Class", name, np.array([row])) for row, name in enumerate(names)] if len(names) > 1 else []
+    return [Segment("", name, np.array([row])) for row, name in enumerate(names)] if len(names) > 1 else []
 
 
 def _groups(customers: Customers, table: Table, column: int) -> list[Segment]:

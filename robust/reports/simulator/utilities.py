@@ -61,7 +61,7 @@ class Utilities:
         if count < min(total, FEWEST_DRAWS):
             return {"total": total, "count": 0}
         kept = np.arange(count) * total // count
-        table = values[np.ix_(kept, self.order, self.columns)].reshape(-1, len(self.columns)).T
+        table = values[np.ix_(kept, self.order, np.array(self.columns))].reshape(-1, len(self.columns)).T
         weights = (self._draw_weights(posterior, segment.members)[kept] for segment in self.segments)
         return {
             "total": total,

@@ -45,7 +45,9 @@ function marketRows(market, scenario) {
     });
     const together = [
       ...[...start, "Your products together", "Total", ...attributes.map(() => null), ...only(model.price, null)],
-      ...[today.share, share, ...only(hasMoney, null, value), ...(market.intervals(own)?.value ?? []), broken.join(" ")],
+      ...[today.share, share, ...only(hasMoney, null, value)],
+      ...(market.intervals(own)?.value ?? []),
+      broken.join(" "),
     ];
     return [...products, together];
   });
@@ -60,11 +62,13 @@ function levelRows(market, scenario, product) {
   const now = market.outcome(scenario).value;
   const start = [segmentName(market.segments[scenario.segment]), scenario.line[product].name];
   const header = withMoney(["Segment", "Product", "Attribute", "Importance", "Level", "Share"], capitalised(unit));
-  const rows = market.sensitivity(scenario, product).flatMap(({ place, attribute, levels }) =>
-    levels.map(({ level, share, value, isAllowed }) => [
-      ...withMoney([...start, attribute.name, importances[place], attribute.levels[level], share], value),
-      ...[value - now, isAllowed ? "yes" : "no"],
-    ]),
-  );
+  const rows = market
+    .sensitivity(scenario, product)
+    .flatMap(({ place, attribute, levels }) =>
+      levels.map(({ level, share, value, broken }) => [
+        ...withMoney([...start, attribute.name, importances[place], attribute.levels[level], share], value),
+        ...[value - now, broken.length ? "no" : "yes"],
+      ]),
+    );
   return [[...header, `Change in ${unit}`, "Within the rules"], ...rows];
 }

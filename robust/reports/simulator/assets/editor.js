@@ -14,8 +14,14 @@ class Editor {
     this.refreshers = [];
     this.cards = new Map([...line, ...offers].map((product) => [product, this.card(product)]));
     for (const [product, card] of this.cards) card.open = [opened, ...wereOpen, ...line].includes(product);
-    fill("line", line.map((product) => this.cards.get(product)));
-    fill("offers", offers.map((product) => this.cards.get(product)));
+    fill(
+      "line",
+      line.map((product) => this.cards.get(product)),
+    );
+    fill(
+      "offers",
+      offers.map((product) => this.cards.get(product)),
+    );
     this.changed();
     this.cards.get(opened)?.querySelector("input").focus();
   }
@@ -83,7 +89,8 @@ class Editor {
     const stated = isShown(product.margin) ? ", whatever its levels. " : ". ";
     return [
       price && product.role === "new" && ["Price paid: ", figure("price", priceOf(this.model, product), money), ". "],
-      objective.kind !== "share" && isOurs(product) && [perSale, figure("margin", marginOf(this.model, product), money), stated],
+      objective.kind !== "share" &&
+        isOurs(product) && [perSale, figure("margin", marginOf(this.model, product), money), stated],
       isCalibrated && "Adjusted to match its real share today. It keeps that adjustment when you change it.",
     ];
   }
@@ -97,7 +104,7 @@ class Editor {
     if (isSummedPrice(this.model, place)) return product.role !== "new" && this.numberField(product, attribute, place);
     if (isNumeric(attribute) && product.role === "competitor") return this.numberField(product, attribute, place);
     // A product on the market may have a value between the levels, which stays on offer to it.
-    const own = this.model.offers[product.source]?.values[place] ?? product.values[place];
+    const own = (product.original ?? product).values[place];
     const values = [...new Set([...attribute.values, own])];
     const absent = element("option", { hidden: "", disabled: "" }, "Does not apply");
     const choose = () => {
@@ -122,7 +129,14 @@ class Editor {
     const named = levels.flatMap((level, at) => (/\d/.test(level) ? [] : [`${level} is ${values[at]}`]));
     const hint = [tested && `${min} to ${max}${levels.some((level) => level.endsWith("%")) ? "%" : ""}`, ...named];
     const note = element("small", {});
-    const input = element("input", { type: "number", step: "any", required: "", min, max, value: product.values[place] });
+    const input = element("input", {
+      type: "number",
+      step: "any",
+      required: "",
+      min,
+      max,
+      value: product.values[place],
+    });
     input.addEventListener("input", () => {
       if (input.validity.valid) product.values[place] = input.valueAsNumber;
       this.changed();

@@ -17,14 +17,16 @@ function start(model) {
     const distance = standing(market, scenario);
     editor.refresh(outcome);
     showScores(market, scenario, outcome, distance);
-    showStanding(market, scenario, distance, load);
+    showStanding(market, scenario, distance, (designs) => {
+      load(designs);
+      byId("standing").focus(); // the button that had the focus is gone
+    });
     showShares(market, outcome);
     showLevels(market, scenario, product, outcome.value, (place, value) => {
       scenario.line[product].values[place] = value;
       show();
     });
     showSegments(market, scenario);
-    showImportances(market, scenario);
   }
 
   function load(designs) {
@@ -32,20 +34,27 @@ function start(model) {
     editor.build();
   }
 
+  function lookAt(segment) {
+    scenario.segment = segmentPicker.selectedIndex = segment;
+    showImportances(market, scenario);
+  }
+
   function startAgain() {
-    scenario.offers = model.offers.map((offer, source) => ({ ...offer, source, values: [...offer.values] }));
-    scenario.segment = segmentPicker.selectedIndex = 0;
+    scenario.offers = model.offers.map((offer) => ({ ...offer, original: offer, values: [...offer.values] }));
+    lookAt(0);
     load(model.solve.line.length ? model.solve.line : [model.attributes.map(({ values }) => values[0])]);
   }
 
-  fill("segment", market.segments.map((segment) => element("option", {}, segmentName(segment))));
+  fill(
+    "segment",
+    market.segments.map((segment) => element("option", {}, segmentName(segment))),
+  );
   segmentPicker.parentElement.hidden = byId("segments").parentElement.hidden = market.segments.length === 1;
   segmentPicker.onchange = () => {
-    scenario.segment = segmentPicker.selectedIndex;
+    lookAt(segmentPicker.selectedIndex);
     show();
   };
   productPicker.onchange = show;
-  byId("standing").onclick = () => document.activeElement === document.body && byId("standing").focus();
   byId("add-product").onclick = () => editor.add("new");
   byId("add-competitor").onclick = () => editor.add("competitor");
   byId("start-again").onclick = startAgain;

@@ -3,7 +3,8 @@
 "use strict";
 
 const NONE = { name: "None of these", role: "none" };
-const REMEMBERED_PRODUCTS = 24;
+const REMEMBERED_NUMBERS = 4_000_000;
+const LARGEST_SAFE_UTILITY = 300; // its exponential neither overflows nor vanishes
 
 /** The rows that utilities.py packed, each as {numbers, scale}. */
 function unpacked({ format, scales, base64 }) {
@@ -15,45 +16,66 @@ function unpacked({ format, scales, base64 }) {
   return scales.map((scale, row) => ({ numbers: all.subarray(row * length, (row + 1) * length), scale }));
 }
 
-/** Utilities with a row per customer, or per draw and customer. A change leaves most products as they were. */
+/** Utilities with a row per customer, or per draw and customer. */
 class UtilityTable {
   constructor(packed) {
     this.columns = unpacked(packed);
+    this.rows = this.columns[0].numbers.length;
     this.recent = new Map();
   }
 
-  of(terms, constant = 0) {
-    const key = JSON.stringify([terms, constant]);
-    const utilities = this.recent.get(key) ?? this.added(terms, constant);
-    this.recent.delete(key);
-    this.recent.set(key, utilities);
-    if (this.recent.size > REMEMBERED_PRODUCTS) this.recent.delete(this.recent.keys().next().value);
-    return utilities;
-  }
-
-  added(terms, constant) {
-    const utilities = new Float64Array(this.columns[0].numbers.length).fill(constant);
+  utilities({ terms, constant = 0 }) {
+    const utilities = new Float64Array(this.rows).fill(constant);
     for (const [column, weight] of terms) {
       const { numbers, scale } = this.columns[column];
-      for (let row = 0; row < utilities.length; row++) utilities[row] += weight * scale * numbers[row];
+      addMultiple(utilities, weight * scale, numbers);
     }
     return utilities;
   }
+
+  /** For each product, given as {terms, constant}, numbers to which its chance in each row is proportional. */
+  odds(products) {
+    const remembered = products.map((product) => this.remembered(product));
+    if (remembered.every(Boolean)) return remembered;
+    const utilities = products.map((product) => this.utilities(product));
+    const highest = utilities.reduce((some, others) => some.map((utility, row) => Math.max(utility, others[row])));
+    return utilities.map((own) => own.map((utility, row) => Math.exp(utility - highest[row])));
+  }
+
+  /** A change leaves most products as they were, so the odds of those last used are kept. */
+  remembered(product) {
+    const key = JSON.stringify(product);
+    const odds = this.recent.has(key) ? this.recent.get(key) : exponentials(this.utilities(product));
+    this.recent.delete(key);
+    this.recent.set(key, odds);
+    if (this.recent.size * this.rows > REMEMBERED_NUMBERS) this.recent.delete(this.recent.keys().next().value);
+    return odds;
+  }
 }
 
-/** Each option's share among `members`, who have these `weights` and whose rows in `utilities` begin at `start`. */
-function logitShares(utilities, members, weights, start = 0) {
-  const options = utilities.length;
-  const shares = new Float64Array(options);
-  const odds = new Float64Array(options);
+function addMultiple(target, factor, source) {
+  for (let row = 0; row < target.length; row++) target[row] += factor * source[row];
+}
+
+/** In place of the utilities, or null if one of them is too large for that. */
+function exponentials(utilities) {
+  for (let row = 0; row < utilities.length; row++) {
+    if (Math.abs(utilities[row]) > LARGEST_SAFE_UTILITY) return null;
+    utilities[row] = Math.exp(utilities[row]);
+  }
+  return utilities;
+}
+
+/** Each option's share among `members`, who have these `weights` and whose rows in `odds` begin at `start`. */
+function logitShares(odds, members, weights, start = 0) {
+  const shares = new Float64Array(odds.length);
   let everyone = 0;
   for (let member = 0; member < members.length; member++) {
     const row = start + members[member];
-    let highest = -Infinity; // taken off every utility, so that no odds overflow
     let total = 0;
-    for (let option = 0; option < options; option++) highest = Math.max(highest, utilities[option][row]);
-    for (let option = 0; option < options; option++) total += odds[option] = Math.exp(utilities[option][row] - highest);
-    for (let option = 0; option < options; option++) shares[option] += (weights[member] / total) * odds[option];
+    for (let option = 0; option < odds.length; option++) total += odds[option][row];
+    const part = weights[member] / total;
+    for (let option = 0; option < odds.length; option++) shares[option] += part * odds[option][row];
     everyone += weights[member];
   }
   return Array.from(shares, (share) => share / everyone);
@@ -93,15 +115,17 @@ class Market {
     return [...line, ...offers, ...(hasNone ? [NONE] : [])];
   }
 
-  utilities(table, options) {
-    return options.map((option) => table.of(termsOf(this.model, option), option.constant ?? 0));
+  odds(table, options) {
+    return table.odds(
+      options.map((option) => ({ terms: termsOf(this.model, option), constant: option.constant ?? 0 })),
+    );
   }
 
   /** The `shares` of the `options`, and the firm's `share` and `value`, which is the objective per customer. */
   outcome(scenario) {
     const options = this.options(scenario);
     const { members, weights } = this.segments[scenario.segment];
-    const shares = logitShares(this.utilities(this.table, options), members, weights);
+    const shares = logitShares(this.odds(this.table, options), members, weights);
     const margins = options.map((option) => marginOf(this.model, option));
     return { options, shares, margins, share: dot(shares, options.map(isOurs)), value: dot(shares, margins) };
   }
@@ -116,14 +140,19 @@ class Market {
   intervals(scenario) {
     if (!this.draws) return null;
     const options = this.options(scenario);
-    const utilities = this.utilities(this.draws, options);
+    const odds = this.odds(this.draws, options);
     const { members } = this.segments[scenario.segment];
     const shares = Array.from({ length: this.model.draws.count }, (_, draw) => {
       const weights = this.drawWeights[scenario.segment].subarray(draw * members.length, (draw + 1) * members.length);
-      return logitShares(utilities, members, weights, draw * this.model.weights.length);
+      return logitShares(odds, members, weights, draw * this.model.weights.length);
     });
     const interval = (earnings) =>
-      this.model.draws.interval.map((part) => quantile(shares.map((drawn) => dot(drawn, earnings)), part));
+      this.model.draws.interval.map((part) =>
+        quantile(
+          shares.map((drawn) => dot(drawn, earnings)),
+          part,
+        ),
+      );
     return { share: interval(options.map(isOurs)), value: interval(options.map((one) => marginOf(this.model, one))) };
   }
 
@@ -142,8 +171,7 @@ class Market {
       const levels = attribute.values.map((value, level) => {
         const line = scenario.line.map((one) => (one === product ? withValue(product, place, value) : one));
         const changed = { ...scenario, line };
-        const isAllowed = this.broken(changed).length === 0;
-        return { level, isCurrent: value === current[place], isAllowed, ...this.outcome(changed) };
+        return { level, isCurrent: value === current[place], broken: this.broken(changed), ...this.outcome(changed) };
       });
       return [{ place, attribute, levels }];
     });
@@ -155,14 +183,14 @@ class Market {
     const ranges = (this.ranges ??= this.model.attributes.map((attribute) => this.partworthRanges(attribute)));
     const parts = ranges.map(() => 0);
     members.forEach((member, place) => {
-      const total = sum(ranges.map((own) => own[member]));
-      if (total > 0) ranges.forEach((own, attribute) => (parts[attribute] += (weights[place] * own[member]) / total));
+      const total = sum(ranges.map((own) => own[member])) || 1;
+      ranges.forEach((own, attribute) => (parts[attribute] += (weights[place] * own[member]) / total));
     });
     return parts.map((part) => part / (sum(parts) || 1));
   }
 
   partworthRanges(attribute) {
-    const levels = attribute.values.map((value) => this.table.added(levelTerms(attribute, value), 0));
+    const levels = attribute.values.map((value) => this.table.utilities({ terms: levelTerms(attribute, value) }));
     return levels[0].map((_, member) => {
       const partworths = levels.map((level) => level[member]);
       return Math.max(...partworths) - Math.min(...partworths);

@@ -55,7 +55,10 @@ function mixOf({ tested, slope }, value) {
   const below = Math.max(...tested.filter((number) => number < value));
   const above = Math.min(...tested.filter((number) => number > value));
   const part = (value - below) / (above - below);
-  return [[tested.indexOf(below), 1 - part], [tested.indexOf(above), part]];
+  return [
+    [tested.indexOf(below), 1 - part],
+    [tested.indexOf(above), part],
+  ];
 }
 
 const scaled = (terms, factor) => terms.map(([column, weight]) => [column, weight * factor]);
@@ -86,7 +89,11 @@ const signature = (model, product) =>
   JSON.stringify([product.role, valuesOf(model, product), product.constant ?? 0, product.margin ?? null]);
 
 function sameProducts(model, some, others) {
-  const all = (products) => products.map((product) => signature(model, product)).sort().join();
+  const all = (products) =>
+    products
+      .map((product) => signature(model, product))
+      .sort()
+      .join();
   return all(some) === all(others);
 }
 

@@ -11,24 +11,45 @@ function showScores(market, scenario, outcome, distance) {
   const interval = (key, write) => {
     if (!intervals) return null;
     const [low, high] = intervals[key];
-    const label = element("span", { class: "wide" }, `${whole(100 * (draws.interval[1] - draws.interval[0]))}% interval: `);
+    const label = element(
+      "span",
+      { class: "wide" },
+      `${whole(100 * (draws.interval[1] - draws.interval[0]))}% interval: `,
+    );
     return element("small", {}, label, figure("low", low, write), " to ", figure("high", high, write));
   };
   const total = (amount, write, words) =>
     customers && element("small", {}, figure("total", customers * amount, write), words);
-  const share = [figure("share", outcome.share, percent), interval("share", percent), total(outcome.share, whole, " sales")];
-  const value = [figure("value", outcome.value, money), interval("value", money), total(outcome.value, money, " in all")];
+  const share = [
+    figure("share", outcome.share, percent),
+    interval("share", percent),
+    total(outcome.share, whole, " sales"),
+  ];
+  const value = [
+    figure("value", outcome.value, money),
+    interval("value", money),
+    total(outcome.value, money, " in all"),
+  ];
   const broken = market.broken(scenario).length;
-  const lead = distance.reference && figure("lead", distance.lead, distance.isSame ? () => "Same" : signed(unit.difference));
+  const lead =
+    distance.reference && figure("lead", distance.lead, distance.isSame ? () => "Same" : signed(unit.difference));
   fill(
     "scores",
-    tile("share", scenario.segment ? `Your share of ${segmentName(market.segments[scenario.segment])}` : "Your share", share),
+    tile(
+      "share",
+      scenario.segment ? `Your share of ${segmentName(market.segments[scenario.segment])}` : "Your share",
+      share,
+    ),
     objective.kind !== "share" && tile("value", capitalised(unit.name), value),
     tile(
       "distance",
       `Against ${distance.reference ?? "the best"}`,
       lead ?? "–",
-      element("small", { class: broken ? "bad" : null }, broken ? `Breaks ${counted(broken, "rule")}` : "Within the rules"),
+      element(
+        "small",
+        { class: broken ? "bad" : null },
+        broken ? `Breaks ${counted(broken, "rule")}` : "Within the rules",
+      ),
     ),
   );
 }
@@ -37,23 +58,26 @@ function showStanding(market, scenario, distance, load) {
   const { model } = market;
   const { solve, objective } = model;
   const [headline, ...reasons] = distance.sentences;
-  const broken = market.broken(scenario).map((one) =>
-    element("li", { "data-rule": one.rule, "data-product": one.product }, ruleSentence(model, scenario.line, one)),
-  );
+  const broken = market
+    .broken(scenario)
+    .map((one) =>
+      element("li", { "data-rule": one.rule, "data-product": one.product }, ruleSentence(model, scenario.line, one)),
+    );
   const loader = (key, designs, label) =>
     designs?.length > 0 &&
     !sameProducts(model, scenario.line, lineOf(designs)) &&
     element("button", { type: "button", "data-key": key, onclick: () => load(designs) }, label);
   const hasOwnNominal = solve.nominal && !sameProducts(model, lineOf(solve.nominal.line), lineOf(solve.line));
-  const floorNote = `The study's floor of ${percent(objective.minShare)} is on the worst-case share, which is not checked here.`;
+  const floorNote = "The study's floor on share allows for errors in the survey. Here it is checked at face value.";
   fill(
     "standing",
     element("h2", {}, headline),
     reasons.map((reason) => element("p", {}, reason)),
-    broken.length > 0 && element("div", { id: "broken" }, element("b", {}, "Against the rules"), element("ul", {}, broken)),
+    broken.length > 0 &&
+      element("div", { id: "broken" }, element("b", {}, "Against the rules"), element("ul", {}, broken)),
     solve.uncertain && objective.minShare > 0 && element("p", { class: "note" }, floorNote),
     loader("best", solve.line, `Go back to ${distance.reference}`),
-    hasOwnNominal && loader("nominal", solve.nominal.line, "Try the best by expected figures"),
+    hasOwnNominal && loader("nominal", solve.nominal.line, "Try the best at face value"),
   );
 }
 
@@ -76,8 +100,14 @@ function showShares({ model }, { options, shares, before, today, value }) {
   fill(
     "shares",
     table(["Product", "", "Before", "After", "Change"], rows),
-    hasExisting && element("p", {}, `Without the launch your ${unit.name} is ${without}, so the launch makes `, gain, "."),
-    !model.none && element("p", { class: "note" }, "The study has no utility for buying nothing, so wherever there is a competitor, everyone buys."),
+    hasExisting &&
+      element("p", {}, `Without the launch your ${unit.name} is ${without}, so the launch changes it by `, gain, "."),
+    !model.none &&
+      element(
+        "p",
+        { class: "note" },
+        "The study has no utility for buying nothing, so wherever there is a competitor, everyone buys.",
+      ),
   );
 }
 
@@ -87,8 +117,10 @@ function showLevels(market, scenario, product, now, choose) {
   const changes = attributes.flatMap(({ levels }) => levels.map(({ value }) => value - now));
   const [lowest, highest] = [Math.min(0, ...changes), Math.max(0, ...changes)];
   const at = (change) => (change - lowest) / (highest - lowest || 1);
-  const row = (place, attribute, { level, value, isCurrent, isAllowed }) =>
-    element(
+  const row = (place, attribute, { level, value, isCurrent, broken }) => {
+    const isBarred = broken.some((one) => (one.product ?? product) === product);
+    const kind = isBarred ? "lost" : value > now ? "new" : "worse";
+    return element(
       "button",
       {
         type: "button",
@@ -97,10 +129,17 @@ function showLevels(market, scenario, product, now, choose) {
         "aria-pressed": String(isCurrent),
         onclick: () => choose(place, attribute.values[level]),
       },
-      element("span", {}, attribute.levels[level], !isAllowed && element("small", { class: "bad" }, " breaks a rule")),
-      track(bar("axis", at(0), at(0)), bar(!isAllowed ? "lost" : value > now ? "new" : "worse", at(0), at(value - now))),
+      element(
+        "span",
+        {},
+        attribute.levels[level],
+        " ",
+        isBarred && element("small", { class: "bad" }, "breaks a rule"),
+      ),
+      track(bar("axis", at(0), at(0)), bar(kind, at(0), at(value - now))),
       figure("change", value - now, isCurrent ? () => "now" : signed(unit.difference)),
     );
+  };
   byId("levels-unit").textContent = unit.name;
   fill(
     "levels",
@@ -130,7 +169,10 @@ function showSegments(market, scenario) {
       cell(figure("size", segment.size, percent)),
     ),
   );
-  fill("segments", table(["Segment", "", "Your share", hasMoney && capitalised(unitOf(market.model).name), "Size"], rows));
+  fill(
+    "segments",
+    table(["Segment", "", "Your share", hasMoney && capitalised(unitOf(market.model).name), "Size"], rows),
+  );
 }
 
 function showImportances(market, { segment }) {

@@ -32,27 +32,29 @@ function leadOver(market, scenario, designs) {
 function comparison(unit, { lead, value, isSame }, reference) {
   if (isSame) return `This is ${reference}.`;
   if (lead === 0) return `You are level with ${reference}.`;
-  const side = lead > 0 ? "ahead of" : "behind";
-  return `You are ${unit.difference(Math.abs(lead))} ${side} ${reference}, whose ${unit.name} is ${unit.amount(value)}.`;
+  const distance = `${unit.difference(Math.abs(lead))} ${lead > 0 ? "ahead of" : "behind"}`;
+  return `You are ${distance} ${reference}, whose ${unit.name} is ${unit.amount(value)}.`;
 }
 
 /** What the solve established, for the problem that was solved. */
 function claim({ solve }, unit) {
-  const measure = solve.uncertain ? `${unit.name} in the study's worst case` : unit.name;
-  const figure = unit.amount(solve.objective);
-  if (solve.status === "optimal") return `No design within the rules has a higher ${measure} than its ${figure}.`;
-  const reason = solve.status === "heuristic" ? "It comes from a method that proves nothing" : "The search was cut short";
-  const bound = solve.bound === null ? "" : ` None has a ${measure} above ${unit.amount(solve.bound)}.`;
-  return `${reason}, so a better design may exist.${bound}`;
+  const worth = `its ${unit.name} is ${unit.amount(solve.objective)}`;
+  const opening = solve.uncertain ? `If the survey errs as badly as the study allows, ${worth}. ` : "";
+  const beats = solve.uncertain ? "holds up better" : "beats that one";
+  if (solve.status === "optimal") return `${opening}It is proven that no design within the rules ${beats}.`;
+  const reason = solve.status === "heuristic" ? "Its method proves nothing" : "The search was cut short";
+  const bound = solve.bound === null ? "" : ` None within the rules exceeds ${unit.amount(solve.bound)}.`;
+  return `${opening}${reason}, so a better design may exist.${bound}`;
 }
 
-/** A design that was chosen for its worst case need not lead in the expected figures that the page shows. */
-function expectedBest(market, scenario, unit) {
+/** A design that was chosen to withstand errors need not lead in the figures that the page shows. */
+function atFaceValue(market, scenario, unit) {
   const { nominal, line } = market.model.solve;
-  const note = "This page shows expected figures, and not the worst case.";
+  const note = "The other figures on this page take the survey at face value.";
   if (!nominal) return note;
-  const reference = nominal.status === "optimal" ? "the proven best by expected figures" : "the best found by them";
-  if (sameProducts(market.model, lineOf(nominal.line), lineOf(line))) return `${note} It is also ${reference}.`;
+  const reference = `${nominal.status === "optimal" ? "the proven best" : "the best found"} at face value`;
+  if (sameProducts(market.model, lineOf(nominal.line), lineOf(line)))
+    return `${note} That design is also ${reference}.`;
   return `${note} ${comparison(unit, leadOver(market, scenario, nominal.line), reference)}`;
 }
 
@@ -61,7 +63,8 @@ function standing(market, scenario) {
   const { model } = market;
   const { solve } = model;
   if (solve.line.length === 0) {
-    const why = solve.status === "infeasible" ? "No design meets all of the study's rules" : "The search found no design";
+    const why =
+      solve.status === "infeasible" ? "No design meets all of the study's rules" : "The search found no design";
     return { reference: null, sentences: [`${why}, so there is no best one to compare with.`] };
   }
   const unit = unitOf(model);
@@ -72,11 +75,12 @@ function standing(market, scenario) {
   const distance = leadOver(market, scenario, solve.line);
   const sentences = [comparison(unit, distance, reference)];
   if (outside.length) {
-    const origin = isProven ? "It was proven best" : "It was found, without a proof,";
+    const proof = solve.uncertain ? "proven best, allowing for errors in the survey," : "proven best";
+    const origin = `That design was ${isProven ? proof : "found, without a proof,"}`;
     sentences.push(`${origin} for the study as it stood, but ${outside.join(" and ")}. Another may do better here.`);
   } else {
     sentences.push(claim(model, unit));
-    if (solve.uncertain) sentences.push(expectedBest(market, scenario, unit));
+    if (solve.uncertain) sentences.push(atFaceValue(market, scenario, unit));
   }
   if (distance.lead > 0 && market.broken(scenario).length) sentences.push("Your design breaks a rule, though.");
   else if (distance.lead > 0 && isPlainProof) sentences.push("Your lead is within the tolerance of that proof.");
@@ -84,7 +88,7 @@ function standing(market, scenario) {
     const { value, low, high } = solve.forecast;
     sentences.push(
       "A winner is flattered by the chance errors of the survey that picked it. Allowing for that, expect a " +
-        `${unit.name} of ${unit.amount(value)}, and between ${unit.amount(low)} and ${unit.amount(high)}.`,
+        `${unit.name} of ${unit.amount(value)}, likely between ${unit.amount(low)} and ${unit.amount(high)}.`,
     );
   }
   return { reference, ...distance, sentences };

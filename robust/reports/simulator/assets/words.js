@@ -33,7 +33,7 @@ function levelName(attribute, value) {
   return attribute.levels[levelOf(attribute, value)] ?? String(Number(value.toFixed(9)));
 }
 
-const segmentName = ({ grouping, name }) => (grouping && grouping !== "Class" ? `${grouping}: ${name}` : name);
+const segmentName = ({ grouping, name }) => (grouping ? `${grouping}: ${name}` : name);
 
 function ruleSentence(model, line, { rule, product, twice, floor }) {
   if (twice) return "Two of your new products are the same.";

@@ -121,6 +121,11 @@ def test_each_kind_of_rule_is_reported_for_the_products_that_it_binds(opened):
     assert_equals_evaluate(reader, study)
     assert broken_rules(reader) == [[0, 0], [3, 0], [1, 1], [2, 1], [3, 1]]
     assert "New product 1: If Brand is Coda, then Mode must be Bus or Train." in reader.text("#broken")
+    reader.set("New product 1", Brand="Alto", Price=120)
+    assert reader.page.locator(".level:has(.bad) > span:first-child").all_inner_texts() == [
+        "Coda breaks a rule",
+        "160 breaks a rule",
+    ]
 
 
 def test_a_summed_price_beyond_the_tested_range_breaks_a_rule(opened):
@@ -203,6 +208,14 @@ def test_calibration_is_kept_through_changes_and_in_segments(opened):
     raw = robust.evaluate(as_shown(reader, uncalibrated, {"Region": "North"}), [line])
     odds = np.exp([np.add(one.utilities, evaluation.constants.get(one.name, 0)) for one in raw.scores[0].options])
     assert [row["share"] for row in reader.figures("#shares tbody tr")] == close(odds / odds.sum(axis=0) @ raw.weights)
+
+
+def test_a_small_segment_of_a_sample_has_the_interval_of_its_own_forecast(opened):
+    study = studies.conditional_price()
+    table = study["market"]["partworths"].assign(Age=["Young"] * 7 + ["Old"] * 53)
+    reader = opened(study := studies.with_market(study, partworths=table))
+    reader.look_at("Age: Young")
+    assert assert_equals_evaluate(reader, study, {"Age": "Young"}).forecast.resampled
 
 
 def test_huge_utilities_do_not_overflow(opened):

@@ -49,7 +49,7 @@ def test_it_names_no_address_and_forbids_all(written):
     assert not re.search(r"https?:|\ssrc=|url\(|@import|unsafe-", text)
 
 
-def test_only_columns_with_few_values_and_groups_of_five_become_segments(written):
+def test_only_columns_with_few_values_and_groups_of_five_become_segments(written, caplog):
     study = with_columns(
         studies.plain(),
         Age=["07"] * 20 + ["7"] * 10 + ["10"] * 20 + ["99"] * 4 + [None] * 6,
@@ -62,6 +62,7 @@ def test_only_columns_with_few_values_and_groups_of_five_become_segments(written
         ("Age", "07"): 30,
         ("Age", "10"): 20,
     }
+    assert "as segments: 'Region', 'Age'." in caplog.text
     assert {grouping for grouping, _ in segments(written(study, segments="town"))} == {"Town"}
     assert segments(written(study, segments=[])) == {}
 
@@ -86,6 +87,19 @@ def test_a_column_that_is_no_grouping_is_refused(written, column, cause):
 def test_the_rows_of_a_small_table_are_named_only_if_they_are_classes(written, columns, names):
     table = pd.DataFrame(columns | {"Size: S": [0.0, 1.0], "Size: L": [1.0, 0.0], "none": [0.0, 0.5]})
     assert [name for _, name in segments(written({"market": {"partworths": table}}))] == names
+
+
+def test_a_few_respondents_left_by_a_filter_are_not_taken_for_classes(written):
+    study = with_columns(studies.plain(), respondent=range(60), Wave=["early"] * 6 + ["late"] * 54)
+    table = study["market"]["partworths"].rename(columns={"respondent": "id"})
+    assert segments(written(studies.with_market(study, partworths=table, filter={"Wave": "early"}))) == {}
+
+
+def test_the_user_can_say_that_the_rows_of_a_small_table_are_classes(written):
+    table = pd.DataFrame({"id": ["Young", "Old"], "Size: S": [0.0, 1.0], "Size: L": [1.0, 0.0], "none": [0.0, 0.5]})
+    path = written({"market": {"partworths": table}}, segments="id")
+    assert [name for _, name in segments(path)] == ["Young", "Old"]
+    assert "2 classes of customers" in path.read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(("limit", "has_draws"), [(260_000, True), (170_000, False)])

@@ -50,20 +50,20 @@ def test_a_solve_without_a_proof_claims_none(opened, monkeypatch):
     stopped = replace(robust.solve(studies.plain(), progress=False), status="time_limit", bound=0.875)
     monkeypatch.setattr(api, "solve", lambda study, progress: stopped)
     reader = opened(studies.plain())
-    assert "cut short, so a better design may exist. None has a share above 87.5%." in reader.text("#standing")
+    assert "cut short, so a better design may exist. None within the rules exceeds 87.5%." in reader.text("#standing")
     assert "proven" not in reader.text("main")
 
 
-def test_a_design_for_the_worst_case_is_not_called_the_best_by_expected_figures(opened):
+def test_a_design_for_the_worst_case_is_not_called_the_best_at_face_value(opened):
     table = pd.DataFrame({"Kind: Bold": [2.0], "Kind: Safe": [1.0], "none": [0.0]})
     falls = pd.DataFrame({"Kind: Bold": [3.0], "Kind: Safe": [0.0], "none": [0.0]})
     reader = opened(
         {"market": {"partworths": table}, "uncertainty": {"set": "product", "budget": 1, "deviations": falls}}
     )
     assert reader.products("new") == {"New product": {"Kind": "Safe"}}
-    assert "higher share in the study's worst case than its 73.1%" in reader.text("#standing")
-    assert "15.0 pts behind the proven best by expected figures, whose share is 88.1%" in reader.text("#standing")
-    reader.press("Try the best by expected figures")
+    assert "as badly as the study allows, its share is 73.1%" in reader.text("#standing")
+    assert "15.0 pts behind the proven best at face value, whose share is 88.1%" in reader.text("#standing")
+    reader.press("Try the best at face value")
     assert "15.0 pts ahead of the recommended design" in reader.text("#standing")
 
 
@@ -145,4 +145,4 @@ def test_the_keyboard_alone_is_enough(opened):
     tab_to("Brio")
     keyboard.press("Space")
     assert reader.products("new")["New product"]["Brand"] == "Brio"
-    assert focused() == "Brionow"
+    assert focused() == "Brio now"

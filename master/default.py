@@ -31,7 +31,7 @@ def check_size(task: Task) -> None:
 
 
 def build_explorer(task: Task) -> AnyExplorer:
-    return LineExplorer(task) if _is_listed(task) else Explorer(task)
+    return LineExplorer(task) if _is_listed(task) else Explorer(_under_common_rules(task))
 
 
 def build_search(task: Task, explorers: Sequence[AnyExplorer] = (), effort: int = search.EFFORT) -> Master:
@@ -41,7 +41,7 @@ def build_search(task: Task, explorers: Sequence[AnyExplorer] = (), effort: int 
     if _is_listed(task):
         master = lines.LineMaster(task, explorers, effort)
     elif task.problem.products == 1:
-        master = search.SearchMaster(task, explorers, effort)
+        master = search.SearchMaster(_under_common_rules(task), explorers, effort)
     else:
         suits_blocks = task.problem.product_rules is None and not task.budgeted.lowers_utilities
         master = UnlistedMaster(task, search.SearchMaster(task, explorers, effort) if suits_blocks else None)
@@ -52,6 +52,8 @@ def build_search(task: Task, explorers: Sequence[AnyExplorer] = (), effort: int 
 
 def compile_kernels(task: Task) -> None:
     """Compile the kernels that the task and its nominal problem need, or load them from the cache."""
+    if task.problem.objective.has_existing and not task.uncertainty.is_certain:  # scored as a line is
+        task.worst_case((0,) * task.problem.space.attributes * task.problem.products)
     nominal = replace(task, uncertainty=ProductSet.certain(task.problem.market))
     for part in filter(None, (task, nominal, _easier(task))):
         if _is_listed(part) or part.problem.products > 1:
@@ -63,11 +65,19 @@ def compile_kernels(task: Task) -> None:
 
 
 def _is_listed(task: Task) -> bool:
-    """The block search takes neither a curve nor rules by product, and it is slow with ties and with lines."""
+    """The block search takes no curve, and it is slow with ties and with lines."""
     problem = task.problem
-    if problem.products > 1 or problem.space.curve is not None or problem.product_rules is not None:
+    if problem.products > 1 or problem.space.curve is not None:
         return size.is_listable(task)
     return bool(problem.space.ties) and problem.space.size * task.budgeted.problem.market.types <= _QUICK_LIST
+
+
+def _under_common_rules(task: Task) -> Task:
+    """The rules for a lone product are simply those of the space."""
+    problem = task.problem
+    if problem.products > 1 or problem.product_rules is None:
+        return task
+    return replace(task, problem=replace(problem, space=problem.space_of(0), product_rules=None))
 
 
 def _easier(task: Task) -> Task | None:

@@ -27,6 +27,7 @@ from separation.joint import JointSet
 FORM = "lines"
 
 _FIRST_EFFORT = 4_000_000
+_RUN_EFFORT = 200_000  # what a run of swaps costs besides the work that it counts
 _SWAP_PART = 0.1
 _SLICE_SECONDS = 0.1
 _CANDIDATES = 8
@@ -129,7 +130,7 @@ class LineMaster:
         best = incumbents.ranking[0].design if incumbents.ranking else None
         search = Assignment("search", None, self._runs, effort, self._effort, incumbents.cutoff, best)
         if self._swap_effort <= _SWAP_PART * self._search_effort:
-            self._runs, self._swap_effort = self._runs + 1, self._swap_effort + 1
+            self._runs, self._swap_effort = self._runs + 1, self._swap_effort + _RUN_EFFORT
             return _Job(search._replace(job="swap", effort=self._effort))
         if not any(scan.has_part for scan in self._scans):
             if not self._frontier:

@@ -20,7 +20,7 @@ import robust
 from robust.solving.solve import LocalRunner, solve_case
 from robust.studies.grid import grid_points
 from robust.studies.model import Study
-from robust.tracking.store import sqlite_uri
+from robust.tracking.database import sqlite_uri
 
 TARGET_MS = 50
 FLAT_GROWTH = 0.05

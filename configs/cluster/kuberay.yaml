@@ -24,7 +24,7 @@ spec:
         securityContext: {fsGroup: 100}
         containers:
           - name: head
-            image: &image robust-product-design:0.1.0 # built from the Dockerfile beside this file
+            image: &image robust-product-design:0.2.0 # built from the Dockerfile beside this file
             env: *environment
             resources:
               requests: {cpu: "2", memory: 8Gi}

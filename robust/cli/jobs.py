@@ -34,14 +34,19 @@ def submit(
 ) -> None:
     """Send a sweep and its data to a cluster, where it runs without this machine. Prints the job's name."""
     from robust.studies.model import load_study
-    from robust.sweeps.driver import Options
-    from robust.sweeps.jobs import default_folder
+    from robust.sweeps.cluster import check_ray_is_installed
     from robust.sweeps.plan import planned
+    from robust.sweeps.session import Options
+    from robust.tracking.store import is_server
 
-    if tracking_uri is None and os.environ.get("MLFLOW_TRACKING_URI", "").startswith(("http://", "https://")):
+    check_ray_is_installed()
+    from robust.sweeps.jobs import check_upload, default_folder
+
+    if tracking_uri is None and is_server(os.environ.get("MLFLOW_TRACKING_URI", "")):
         tracking_uri = os.environ["MLFLOW_TRACKING_URI"]
     options = Options(cpus=cpus, spread=spread)
-    with planned(load_study(study)) as plan:
+    with planned(load_study(study), solves_here=False, progress=True) as plan:
+        check_upload(plan)
         jobs = _connect(address)
         job = jobs.submit(plan, out or default_folder(study, plan.name), options, tracking_uri)
     print(job, flush=True)
@@ -50,8 +55,7 @@ def submit(
         return
     for text in jobs.follow(job):
         print(text, end="", file=sys.stderr, flush=True)
-    details = jobs.details(job)
-    raise typer.Exit(0 if details.status == "SUCCEEDED" else max(details.driver_exit_code or 1, 1))
+    raise typer.Exit(jobs.exit_code(job))
 
 
 @commands.command(rich_help_panel=PANEL)
@@ -59,11 +63,10 @@ def status(
     job: Annotated[str | None, typer.Argument(help="Leave out to list all sweeps.")] = None,
     address: Address = DASHBOARD,
 ) -> None:
-    """Show whether a job is PENDING, RUNNING, SUCCEEDED, FAILED or STOPPED."""
+    """Show whether a job is PENDING, RUNNING, SUCCEEDED, FAILED or STOPPED, or was LOST with the head."""
     jobs = _connect(address)
-    for details in [jobs.details(job)] if job else jobs.sweeps():
-        began = datetime.fromtimestamp((details.start_time or 0) / 1000)
-        print(f"{details.submission_id}  {details.status.value}  since {began:%Y-%m-%d %H:%M}")
+    for found in [jobs.sweep(job)] if job else jobs.sweeps():
+        print(f"{found.job}  {found.status}  since {datetime.fromtimestamp(found.began):%Y-%m-%d %H:%M}")
 
 
 @commands.command(rich_help_panel=PANEL)
@@ -81,7 +84,7 @@ def logs(
 @commands.command(rich_help_panel=PANEL)
 def stop(job: Job, address: Address = DASHBOARD) -> None:
     """Stop a job. Submitting the same study again resumes it."""
-    print(f"{job}  {_connect(address).stop(job).status.value}")
+    print(f"{job}  {_connect(address).stop(job).status}")
 
 
 @commands.command(rich_help_panel=PANEL)
@@ -98,6 +101,9 @@ def fetch(
 
 
 def _connect(address: str) -> "Jobs":
+    from robust.sweeps.cluster import check_ray_is_installed
+
+    check_ray_is_installed()
     from robust.sweeps.jobs import Jobs
 
     return Jobs(address)

@@ -25,12 +25,12 @@ def sweep(
     spread: Spread = False,
 ) -> None:
     """Solve every case of a study on Ray and log it to MLflow. Run it again to resume."""
-    from robust.sweeps.driver import Options, exit_code, sweep_study
-    from robust.sweeps.table import count_statuses
+    from robust.sweeps.driver import sweep_study
+    from robust.sweeps.session import Options
 
-    finished = sweep_study(study, out, Options(address, cpus, spread))
+    finished, ending = sweep_study(study, out, Options(address, cpus, spread))
     show_results(finished)
-    raise typer.Exit(exit_code(count_statuses(finished)))
+    raise typer.Exit(int(ending))
 
 
 @commands.command()
@@ -39,12 +39,13 @@ def ui(
     host: Annotated[str, typer.Option(help="Anyone who can reach this address can change the runs.")] = "127.0.0.1",
 ) -> None:
     """Open the MLflow UI on the store that sweeps write to."""
-    from robust.tracking.store import tracking_uri
+    from robust.tracking.links import without_login
+    from robust.tracking.store import is_databricks, is_server, tracking_uri
     from robust.tracking.ui import check_can_serve, front_page, serve
 
     uri = tracking_uri()
-    if uri.startswith(("http://", "https://")):
-        print(f"Sweeps log to a server that has its own UI: {uri}")
+    if is_server(uri) or is_databricks(uri):
+        print(f"Sweeps log to a server that has its own UI: {without_login(uri)}")
         return
     check_can_serve(uri, host, port)
     print(f"The MLflow UI is starting, and Ctrl-C ends it: {front_page(uri, host, port)}", flush=True)

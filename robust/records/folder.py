@@ -14,6 +14,9 @@ from robust.records.case import Case
 from robust.records.result import Result
 from robust.records.versions import stamped, upgraded
 
+UNFINISHED = ("pending", "interrupted", "failed")
+"""The statuses of the cases that the next run takes up."""
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -81,9 +84,12 @@ class Record:
     restarts: int = 0
 
     @property
+    def status(self) -> str:
+        return self.result.status if self.result else "failed" if self.error else "pending"
+
+    @property
     def finished(self) -> bool:
-        """Failed and interrupted cases are taken up again by the next run."""
-        return self.result is not None and self.result.status != "interrupted"
+        return self.status not in UNFINISHED
 
 
 @dataclass(frozen=True)
@@ -98,7 +104,7 @@ class SweptCase:
 
     @property
     def status(self) -> str:
-        return self.result.status if self.result else "failed" if self.error else "pending"
+        return Record(self.result, self.error).status
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The actors: thin shells around the same master, separator and loop that a single solve uses."""
 
+import math
 import threading
 from functools import lru_cache
 from typing import Any
@@ -14,6 +15,7 @@ from robust.records.folder import Record
 from robust.solving.methods import build_master, build_separator, warm_up
 from robust.solving.solve import solve_case
 from robust.solving.support import uses_micp
+from robust.sweeps.parcels import Parcel
 from robust.sweeps.remote import RemoteSeparator, SpreadMaster, Team
 from robust.sweeps.resumable import ResumableRunner
 from robust.sweeps.work import Answer, Crew, Order, pack, release, unpack
@@ -36,13 +38,13 @@ class SolverActor:
     def greet(self) -> tuple[str, str]:
         return _greeting()
 
-    def solve(self, key: str, packed_order: bytes, crew: Crew) -> bytes:
-        order: Order = unpack(packed_order)
+    def solve(self, key: str, parcel: Parcel, crew: Crew) -> bytes:
+        order: Order = parcel.open()
         team = Team(order.case, crew, lambda: self._stopping)
-        runner = ResumableRunner(lambda case: _build(case, team), order.saved, team.interrupted)
+        runner = ResumableRunner(lambda case: _build(case, team), order.saved, team.interrupted, _ceiling(order))
         self._current = key, team, runner
         if uses_micp(order.case):  # loading the conic solver must not count as solving time
-            greetings = [actor.greet.remote(pack(order.case)) for actor in crew.separators]
+            greetings = [actor.greet.remote(team.shared_case) for actor in crew.separators]
             ray.wait(greetings, num_returns=len(greetings), timeout=LOADING_SECONDS)
         try:
             result, baseline = solve_case(order.case, runner, order.baseline)
@@ -71,28 +73,40 @@ class SolverActor:
 class SeparationActor:
     """Finds worst cases for any master. It keeps nothing that it cannot build again, so Ray may restart it."""
 
-    def greet(self, packed_case: bytes) -> tuple[str, str]:
-        warm_up(unpack(packed_case))
+    def greet(self, shared_case: list[Any]) -> tuple[str, str]:
+        warm_up(_case(*shared_case))
         return _greeting()
 
     def separate(self, shared_case: list[Any], designs: list[Design], seconds: float) -> bytes:
         return pack(dict(zip(designs, _separator(*shared_case)(designs, seconds), strict=True)))
 
 
+def _case(reference: Any) -> Case:
+    return ray.get(reference).open()
+
+
 @lru_cache(maxsize=8)
 def _separator(reference: Any) -> Separator:
-    return build_separator(unpack(ray.get(reference)))
+    return build_separator(_case(reference))
 
 
 @lru_cache(maxsize=1)
 def _explorer(reference: Any) -> AnyExplorer:
-    return build_explorer(unpack(ray.get(reference)).task)
+    return build_explorer(_case(reference).task)
 
 
 def _build(case: Case, team: Team) -> tuple[Master, Separator]:
-    team.case = case  # a confidence has become a budget by now
+    team.settle(case)
     separator = RemoteSeparator(team) if case.task.uncertainty.needs_cuts else build_separator(case)
     return SpreadMaster(team) if case.method.name == "search" else build_master(case), separator
+
+
+def _ceiling(order: Order) -> float:
+    """Where things can only get worse, the nominal problem's bound holds for the robust one."""
+    uncertainty = order.case.task.uncertainty
+    if order.baseline and uncertainty.is_one_sided and not uncertainty.is_certain:
+        return order.baseline.outcome.progress.bound
+    return math.inf
 
 
 def _greeting() -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""Starting a private Ray on this machine, or joining a cluster."""
+"""Starting a private Ray on this machine, or joining a cluster. Ray is imported only when that is done."""
 
 import logging
 import os
@@ -6,99 +6,100 @@ import secrets
 import site
 import socket
 import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 from urllib.parse import urlsplit
 
-import psutil
-import ray
-from ray._private import ray_constants
-from ray._private.authentication.authentication_token_setup import AuthenticationTokenLoader
-from ray._private.utils import get_num_cpus
-from ray.exceptions import AuthenticationError
-
-from robust.environment import environment, unless_set
+from robust.environment import unless_set
 from robust.errors import InputError
 
-TOKEN_CURE = "Put the cluster's token in ~/.ray/auth_token, or in RAY_AUTH_TOKEN."
 _QUIET: dict[str, Any] = {"logging_level": logging.ERROR, "log_to_driver": False}
 
 
-@contextmanager
-def connected(address: str | None, cpus: int | None) -> Iterator[None]:
-    """A Ray that the caller has already joined is used as it is, and left running."""
-    if ray.is_initialized():
-        if address is not None:
-            raise InputError(
-                "This process has joined a Ray already. Leave out `address`, or call ray.shutdown() first."
-            )
-        yield
-        return
+def check_ray_is_installed() -> None:
+    if find_spec("ray") is None:
+        raise InputError(
+            "Sweeps run on Ray, which is not installed. It comes with this package on Linux, on Macs with Apple "
+            "silicon and on x86-64 Windows, up to Python 3.14; there `pip install 'ray[default]'` puts it back. "
+            "Elsewhere, solve one case at a time with `robust solve`."
+        )
+
+
+def has_joined() -> bool:
+    """Whether the caller has a Ray in this very process."""
+    return (ray := sys.modules.get("ray")) is not None and ray.is_initialized()
+
+
+def ray_settings(address: str | None, scratch: Path) -> dict[str, str]:
+    """The environment of the process that will call `connect`. Ray reads some of it when it is imported."""
     # Under `uv run`, Ray would upload the current folder and build the environment again for each worker.
-    with (
-        patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
-        _local(min(cpus or sys.maxsize, _usable_cpus())) if address in (None, "local") else _joined(str(address)),
-    ):
-        yield
+    return {"RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"} | ({} if address else _isolation(scratch))
 
 
-@contextmanager
-def _joined(address: str) -> Iterator[None]:
+def check_address(address: str) -> None:
+    """Ray would try a wrong address for minutes."""
     if address.startswith(("http://", "https://")):
         raise InputError(f"--address {address} is a dashboard. Give the head node's HOST:6379, or use `robust submit`.")
+    if address == "auto":
+        return
     try:
-        if address != "auto":
-            _knock(address)
-        ray.init(address=address, **_QUIET)
+        parts = urlsplit(address if "://" in address else f"//{address}")
+        if not (parts.hostname and parts.port):
+            raise ValueError("the host or the port is missing")
+        socket.create_connection((parts.hostname, parts.port), timeout=10).close()
+    except (OSError, ValueError) as error:
+        raise _cannot_join(address, error) from error
+
+
+def connect(address: str | None, cpus: int | None) -> None:
+    import joblib
+    import ray
+    from ray.exceptions import AuthenticationError
+
+    try:
+        if address:
+            ray.init(address=address, **_QUIET)
+        else:  # joblib sees both a container's quota and the CPUs that this process is confined to
+            usable = min(cpus or sys.maxsize, joblib.cpu_count())
+            ray.init(address="local", num_cpus=usable, include_dashboard=False, **_QUIET)
     except AuthenticationError as error:
-        raise InputError(f"The Ray cluster at {address} wants its token. {TOKEN_CURE}") from error
+        raise InputError(f"The Ray cluster at {address} {token_advice(error)}") from None
     except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(
-            f"Cannot join a Ray cluster at {address}: {error}. "
-            "Give the head node's HOST:PORT as --address, or leave it out to run on this machine."
-        ) from error
-    try:
-        yield
-    finally:
-        ray.shutdown()
+        if address:
+            raise _cannot_join(address, error) from None
+        raise InputError(f"Ray cannot start: {error}. Set RAY_TMPDIR to a writable folder with a short path.") from None
 
 
-def _knock(address: str) -> None:
-    """Ray would try a wrong address for minutes."""
-    parts = urlsplit(address if "://" in address else f"//{address}")
-    if not (parts.hostname and parts.port):
-        raise ValueError("the host or the port is missing")
-    socket.create_connection((parts.hostname, parts.port), timeout=10).close()
+def token_advice(error: Exception) -> str:
+    """The rest of a sentence about a cluster. Ray raises one error whichever side has authentication off."""
+    copy = "Put what `ray get-auth-token` prints on the head node into ~/.ray/auth_token here, or into RAY_AUTH_TOKEN."
+    if os.environ.get("RAY_AUTH_MODE", "").lower() == "disabled":
+        return f"wants its token, and RAY_AUTH_MODE is disabled here. Unset that. {copy}"
+    if not _has_token():
+        return (
+            f"cannot be joined, as this machine has no token. {copy} "
+            "If the cluster has authentication off, set RAY_AUTH_MODE=disabled here instead."
+        )
+    if "cluster has token authentication disabled" in str(error):
+        return "has authentication off, and this machine has it on. Set RAY_AUTH_MODE=disabled here."
+    return f"wants its token, and this machine has another. {copy}"
 
 
-@contextmanager
-def _local(cpus: int) -> Iterator[None]:
-    """A Ray that listens on loopback alone, contacts nobody, has a token of its own and leaves no process behind."""
-    with ExitStack() as stack:
-        home = stack.enter_context(tempfile.TemporaryDirectory(prefix="robust-ray-"))
-        stack.enter_context(patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False))
-        stack.callback(AuthenticationTokenLoader.instance().reset_cache)
-        stack.enter_context(environment({"RAY_AUTH_TOKEN": secrets.token_hex(32)}))
-        AuthenticationTokenLoader.instance().reset_cache()
-        others = set(psutil.Process().children())
-        try:
-            with environment(_isolation(Path(home))):
-                ray.init(address="local", num_cpus=cpus, include_dashboard=False, **_QUIET)
-        except OSError as error:
-            raise InputError(
-                f"Ray cannot start: {error}. Set RAY_TMPDIR to a writable folder with a short path."
-            ) from None
-        finally:
-            stack.callback(_shut_down, set(psutil.Process().children()) - others)
-        yield
+def _has_token() -> bool:
+    path = os.environ.get("RAY_AUTH_TOKEN_PATH") or os.path.expanduser("~/.ray/auth_token")  # noqa: PTH111 - never raises
+    return bool(os.environ.get("RAY_AUTH_TOKEN")) or os.path.isfile(path)  # noqa: PTH113 - never raises
+
+
+def _cannot_join(address: str, error: Exception) -> InputError:
+    return InputError(
+        f"Cannot join a Ray cluster at {address}: {str(error).rstrip('.')}. Check that `ray start` has run on the head "
+        "and on this machine, and give the head's HOST:PORT as --address. Leave it out to run on this machine alone."
+    )
 
 
 def _isolation(home: Path) -> dict[str, str]:
-    """The environment of a local Ray's processes.
+    """For a Ray that listens on loopback alone, contacts nobody and has a token of its own.
 
     Even with usage statistics off, Ray asks the cloud metadata services where it runs, unless it finds a cluster
     configuration at home. So it gets a scratch home, and is told where our own things are in the real one.
@@ -111,27 +112,7 @@ def _isolation(home: Path) -> dict[str, str]:
     return unless_set(kept) | {
         "HOME": str(home),
         "USERPROFILE": str(home),
+        "RAY_AUTH_TOKEN": secrets.token_hex(32),
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
     }
-
-
-def _shut_down(started: set[psutil.Process]) -> None:
-    """Ray waits for the processes that it started, but not for theirs."""
-    family = set(started)
-    for process in started:
-        with suppress(psutil.Error):
-            family.update(process.children(recursive=True))
-    ray.shutdown()
-    for process in family:
-        with suppress(psutil.Error):
-            process.kill()
-    psutil.wait_procs(list(family), timeout=5)
-
-
-def _usable_cpus() -> int:
-    """Ray sees a container's quota, but not which CPUs this process is confined to."""
-    count = int(get_num_cpus(override_docker_cpu_warning=True))
-    if hasattr(os, "sched_getaffinity"):
-        count = min(count, len(os.sched_getaffinity(0)))
-    return max(count, 1)

@@ -1,75 +1,83 @@
 """Runs a plan into a folder: what is finished there is kept, the rest is solved, and all of it goes to MLflow."""
 
 import os
-import sys
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from enum import IntEnum
 from pathlib import Path
+from typing import NamedTuple
 
 import filelock
 
-from robust.environment import environment
 from robust.errors import InputError
 from robust.reading.origin import expanded
-from robust.records.case import Case
-from robust.records.folder import Record, Sweep, read_document, read_sweep
-from robust.solving.methods import warm_up
+from robust.records.folder import UNFINISHED, Record, Sweep, read_document, read_sweep
 from robust.studies.model import StudyLike, load_study
-from robust.sweeps.display import Display
-from robust.sweeps.plan import Plan, Planned, planned
+from robust.sweeps import session
+from robust.sweeps.display import Display, Wait
+from robust.sweeps.plan import Plan, planned
+from robust.sweeps.session import Assignment, Options, RayLostError
 from robust.sweeps.stopping import Stop
 from robust.sweeps.table import count_statuses, write_results
-from robust.sweeps.unfinished import Checkpoints, Nominals
-from robust.tracking.store import quiet_settings, tracking_uri
-from robust.tracking.sweep import SweepRuns, Tracker
-
-_RUN_STATUS = {0: "FINISHED", 1: "FAILED", 130: "KILLED"}
+from robust.sweeps.tracker import Tracker
+from robust.sweeps.watch import Watch
 
 
-@dataclass(frozen=True)
-class Options:
-    """`cpus` is the most that the sweep uses. With `spread`, each solve in turn gets them all."""
+class Ending(IntEnum):
+    """The command's exit code."""
 
-    address: str | None = None
-    cpus: int | None = None
-    spread: bool = False
-    progress: bool = True
-
-    def __post_init__(self) -> None:
-        if self.cpus is not None and (not isinstance(self.cpus, int) or self.cpus < 1):
-            raise InputError(f"cpus is {self.cpus!r}. Give a whole number from 1 up, or leave it out to use them all.")
+    FINISHED = 0
+    FAILED = 1
+    LOST = 3
+    STOPPED = 130
 
 
-def sweep_study(study: StudyLike, out: str | os.PathLike[str] | None, options: Options) -> Sweep:
-    with planned(load_study(study)) as plan:
+class Swept(NamedTuple):
+    sweep: Sweep
+    ending: Ending
+
+
+def sweep_study(study: StudyLike, out: str | os.PathLike[str] | None, options: Options) -> Swept:
+    with planned(load_study(study), options.cluster is None, options.progress) as plan:
         return run_sweep(plan, Path("out", plan.name) if out is None else expanded(os.fspath(out)), options)
 
 
-def run_sweep(plan: Plan, folder: Path, options: Options) -> Sweep:
-    with owning(folder), environment(quiet_settings()), Stop() as stop:
-        sweep, uri = _declare(plan, folder), tracking_uri()
-        left = [case for case in plan.cases.values() if not (sweep.record(case.id) or Record()).finished]
-        display = Display(len(plan.cases), len(plan.cases) - len(left), options.progress)
-        tracker = Tracker(lambda: SweepRuns(uri, sweep, plan.study), list(plan.cases), display.warn)
-        files: list[Path] = []
-        ending = "FAILED"
-        try:
-            with display, suppress(KeyboardInterrupt):
-                if left:
-                    _solve(left, plan, sweep, options, stop, tracker, display)
-            tracker.start()
-            files = [write_results(sweep), *_report(folder, display)]
-            ending = _RUN_STATUS[exit_code(count_statuses(sweep))]
-        finally:
-            if trouble := tracker.close(lambda runs: runs.close(ending, files), lambda: stop.requested):
-                display.warn(f"Not all runs have reached MLflow ({trouble}). Run the same command again to send them.")
-    return sweep
+def run_sweep(plan: Plan, folder: Path, options: Options) -> Swept:
+    with owning(folder):
+        sweep = _declare(plan, folder)
+        statuses = {case_id: (sweep.record(case_id) or Record()).status for case_id in plan.cases}
+        if left := [case_id for case_id, status in statuses.items() if status in UNFINISHED]:
+            session.check_can_run(options)
+        with Stop() as stop, Display(len(statuses), len(statuses) - len(left), options.progress) as display:
+            tracker = Tracker(plan, sweep, statuses, display)
+            files: list[Path] = []
+            ending = Ending.FAILED
+            try:
+                with display.solving():
+                    is_lost = bool(left) and not _solve(Assignment(plan, sweep, left, options), stop, tracker, display)
+                display.waiting_for(lambda: Wait("Writing results.csv and the report."))
+                files = write_outputs(sweep, display.warn)
+                ending = _ending(sweep, is_lost)
+            finally:
+                status = ending.name if ending in (Ending.FINISHED, Ending.FAILED) else "KILLED"
+                if trouble := tracker.close(status, files, lambda: stop.requested):
+                    display.warn(
+                        f"Not all runs have reached MLflow ({trouble}). Run the same command again to send them."
+                    )
+    return Swept(sweep, ending)
 
 
-def exit_code(counts: Counter[str]) -> int:
-    return 130 if counts["interrupted"] or counts["pending"] else 1 if counts["failed"] else 0
+def write_outputs(sweep: Sweep, warn: Callable[[str], None]) -> list[Path]:
+    """results.csv and the report."""
+    files = [write_results(sweep)]
+    try:
+        from robust.reports.report import write_report
+
+        files.append(write_report(sweep.folder))
+    except Exception as error:  # the results are safe, and must reach the user whatever went wrong here
+        warn(f"The report could not be written ({type(error).__name__}: {error}). The results are complete.")
+    return files
 
 
 @contextmanager
@@ -103,42 +111,33 @@ def _declare(plan: Plan, folder: Path) -> Sweep:
     return sweep
 
 
-def _solve(
-    cases: list[Planned], plan: Plan, sweep: Sweep, options: Options, stop: Stop, tracker: Tracker, display: Display
-) -> None:
-    def finish(case_id: str, record: Record) -> None:
-        sweep.save_record(case_id, record)
-        tracker.announce(case_id)
-        display.show_end(plan.cases[case_id].label, record)
-
-    def prepare(case: Case) -> None:
-        """Workers on this machine share the driver's cache of kernels, so the driver compiles once for them all."""
-        if options.address is None:
-            with stop.abruptly():
-                warm_up(case)
-
+def _solve(assignment: Assignment, stop: Stop, tracker: Tracker, display: Display) -> bool:
+    """Returns whether Ray lasted."""
+    cluster = assignment.options.cluster
+    watch = Watch(assignment.plan, cluster, display, tracker.announce)
     display.say("Starting. A machine's first sweep also compiles the solver, which later ones reuse.")
-    with ExitStack() as stack:
-        with stop.abruptly():
-            # Imported here, so that a sweep with nothing left to solve does not pay for Ray.
-            from robust.sweeps.cluster import connected
-            from robust.sweeps.pool import ActorPool
-            from robust.sweeps.scheduler import Job, Scheduler
-
-            stack.enter_context(connected(options.address, options.cpus))
-        pool = stack.enter_context(closing(ActorPool(options.cpus)))
-        pool.resize(len(cases), None)  # actors start while the driver loads MLflow and the kernels
-        tracker.start()
-        stores = Checkpoints(sweep.folder), Nominals(sweep.folder)
-        scheduler = Scheduler(plan, pool, *stores, display, stop, finish, prepare)
-        scheduler.run(Job(case, sys.maxsize if options.spread else case.threads) for case in cases)
-
-
-def _report(folder: Path, display: Display) -> list[Path]:
+    display.waiting_for(watch.wait)
     try:
-        from robust.reports.report import write_report
+        session.solve(assignment, stop, watch)
+    except RayLostError as error:
+        if cluster:
+            display.warn(
+                f"Lost the cluster at {cluster}: its head, or Ray on this machine, has stopped or cannot be reached. "
+                "What has finished is kept. Start Ray again on the head and on each worker, and run the same command "
+                "to resume."
+            )
+        else:
+            last_line = str(error).strip().rpartition("\n")[2][:300]
+            display.warn(
+                f"Ray ended unexpectedly, perhaps for lack of memory ({last_line or 'it was killed'}). "
+                "What has finished is kept. Run the same command to resume."
+            )
+        return False
+    return True
 
-        return [write_report(folder)]
-    except Exception as error:  # the results are safe, and must reach the user whatever went wrong here
-        display.warn(f"The report could not be written ({type(error).__name__}: {error}). The results are complete.")
-        return []
+
+def _ending(sweep: Sweep, is_lost: bool) -> Ending:
+    counts = count_statuses(sweep)
+    if counts["interrupted"] or counts["pending"]:
+        return Ending.LOST if is_lost else Ending.STOPPED
+    return Ending.FAILED if counts["failed"] else Ending.FINISHED

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import io
+import json
 import logging
 import shlex
 import socket
@@ -21,14 +22,19 @@ from ray.job_submission import JobDetails, JobSubmissionClient
 from robust.environment import environment
 from robust.errors import InputError
 from robust.records.folder import read_sweep, write_atomically
-from robust.sweeps.cluster import TOKEN_CURE
-from robust.sweeps.driver import Options, owning
-from robust.sweeps.job import ARCHIVE_MARK
+from robust.sweeps.cluster import token_advice
+from robust.sweeps.driver import owning, write_outputs
+from robust.sweeps.job import MARK
 from robust.sweeps.plan import Plan
+from robust.sweeps.reminder import reminding
+from robust.sweeps.session import Options
 from robust.sweeps.stopping import GRACE_SECONDS
-from robust.sweeps.table import write_results
+from robust.sweeps.submissions import HOME_FOLDER, Submission
 
 POLL_SECONDS = 0.3
+MOST_UPLOAD_BYTES = 100 * 2**20
+"""What Ray's dashboard takes."""
+
 _FOLDER = "robust.folder"
 
 
@@ -47,86 +53,143 @@ class Jobs:
         variables = {"RAY_JOB_STOP_WAIT_TIME_S": str(round(4 * GRACE_SECONDS))}
         if tracking_uri:
             variables["MLFLOW_TRACKING_URI"] = tracking_uri
+        job = f"robust-{uuid.uuid4().hex[:10]}"
         with self._reaching():
             return self._client.submit_job(
-                entrypoint=_entrypoint("run", folder, str(options.cpus or 0), str(int(options.spread))),
-                submission_id=f"robust-{uuid.uuid4().hex[:10]}",
+                entrypoint=_entrypoint("run", folder, job, str(options.cpus or 0), str(int(options.spread))),
+                submission_id=job,
                 runtime_env={"working_dir": str(plan.folder), "env_vars": variables},
                 metadata={_FOLDER: folder},
             )
 
-    def details(self, job: str) -> JobDetails:
-        with self._reaching():
-            try:
-                return self._client.get_job_info(quote(job, safe=""))
-            except RuntimeError as error:
-                if "status code 404" not in str(error):
-                    raise
-        raise InputError(f"The cluster at {self._address} has no job {job}. `robust status` lists its sweeps.")
+    def sweep(self, job: str) -> Submission:
+        if details := self._details(job):
+            return _submission(details)
+        if (saved := self._saved().get(job)) is None:
+            raise InputError(f"The cluster at {self._address} has no job {job}. `robust status` lists its sweeps.")
+        return saved
 
-    def sweeps(self) -> list[JobDetails]:
+    def sweeps(self) -> list[Submission]:
+        saved = self._saved()
         with self._reaching():
-            jobs = [details for details in self._client.list_jobs() if _FOLDER in (details.metadata or {})]
-        return sorted(jobs, key=lambda details: details.start_time or 0)
+            known = [_submission(details) for details in self._client.list_jobs()]
+        return sorted((saved | {one.job: one for one in known if one.folder}).values(), key=lambda one: one.began)
+
+    def exit_code(self, job: str) -> int:
+        details = self._known(job)
+        return 0 if details.status == "SUCCEEDED" else max(details.driver_exit_code or 1, 1)
 
     def logs(self, job: str) -> str:
-        self.details(job)
+        self._known(job)
         with self._reaching():
             return self._client.get_job_logs(job)
 
     def follow(self, job: str) -> Iterator[str]:
         """The log as it grows, until the job ends."""
         seen, ended = 0, False
-        while not ended:
-            ended, log = self.details(job).status.is_terminal(), self.logs(job)
-            yield log[seen:]
-            seen = len(log)
-            time.sleep(0 if ended else 3 * POLL_SECONDS)
+        quiet = (
+            f"Job {job} has printed nothing new. Check it with `robust status {job}`, and the way to {self._address}."
+        )
+        with reminding(quiet) as reminder:
+            while not ended:
+                ended, log = self._known(job).status.is_terminal(), self.logs(job)
+                if log[seen:]:
+                    reminder.reset(extra_seconds=2)  # the job's own reminders come first
+                    yield log[seen:]
+                seen = len(log)
+                time.sleep(0 if ended else 3 * POLL_SECONDS)
 
-    def stop(self, job: str) -> JobDetails:
-        self.details(job)
-        with self._reaching():
-            self._client.stop_job(job)
-        return self._wait(job)
+    def stop(self, job: str) -> Submission:
+        if self._details(job):
+            with self._reaching():
+                self._client.stop_job(job)
+            self._wait(job, f"Job {job} is still putting its work away. `robust logs {job}` shows what it waits for.")
+        return self.sweep(job)
 
     def fetch(self, job: str, folder: Path) -> None:
-        """Copy what the sweep has finished so far. The dashboard serves no files, so a short job prints an archive."""
-        if (source := (self.details(job).metadata or {}).get(_FOLDER)) is None:
+        """Copy what the sweep has finished so far, and write results.csv and the report from it."""
+        if not (source := self.sweep(job).folder):
             raise InputError(f"Job {job} is not a sweep. `robust status` lists those that are.")
         with owning(folder):
-            with self._reaching():
-                packer = self._client.submit_job(entrypoint=_entrypoint("archive", source))
-                self._wait(packer)
-                log = self._client.get_job_logs(packer)
-                self._client.delete_job(packer)
-            parts = log.split(ARCHIVE_MARK)
-            if len(parts) != 3:
-                raise InputError(f"Job {job} has no results in {source} on the head node. See `robust logs {job}`.")
-            _unpack(base64.b64decode(parts[1]), folder)
-            write_results(read_sweep(folder))
+            _unpack(self._ask(f"Job {job} has no results in {source} on the head node", "archive", source), folder)
+            with reminding("Writing results.csv and the report."):
+                write_outputs(read_sweep(folder), lambda warning: print(warning, file=sys.stderr))
 
-    def _wait(self, job: str) -> JobDetails:
-        while not (details := self.details(job)).status.is_terminal():
-            time.sleep(POLL_SECONDS)
-        return details
+    def _saved(self) -> dict[str, Submission]:
+        listed = json.loads(self._ask("The head node cannot list its sweeps", "list"))
+        return {one.job: one for one in map(Submission._make, listed)}
+
+    def _ask(self, failure: str, *arguments: str) -> bytes:
+        """The answer of a short job on the head node."""
+        with self._reaching():
+            errand = self._client.submit_job(entrypoint=_entrypoint(*arguments))
+        self._wait(
+            errand, f"Waiting for the head node to run a short job. Check its load, and the way to {self._address}."
+        )
+        with self._reaching():
+            log = self._client.get_job_logs(errand)
+            self._client.delete_job(errand)
+        if len(parts := log.split(MARK)) != 3:
+            last_line = log.strip().rpartition("\n")[2][:300]
+            raise InputError(f"{failure}: {last_line}")
+        return base64.b64decode(parts[1])
+
+    def _details(self, job: str) -> JobDetails | None:
+        with self._reaching():
+            try:
+                return self._client.get_job_info(quote(job, safe=""))
+            except RuntimeError as error:
+                if "status code 404" not in str(error):
+                    raise
+        return None
+
+    def _known(self, job: str) -> JobDetails:
+        if details := self._details(job):
+            return details
+        raise InputError(
+            f"Job {job} ({self.sweep(job).status}) is from before the head restarted, so Ray no longer has its log. "
+            f"`robust fetch {job}` gets its results, and submitting the study again resumes it."
+        )
+
+    def _wait(self, job: str, reminder: str) -> None:
+        with reminding(reminder):
+            while (details := self._details(job)) and not details.status.is_terminal():
+                time.sleep(POLL_SECONDS)
 
     @contextmanager
     def _reaching(self) -> Iterator[None]:
+        check = "Check --address, that the head is up, and that the dashboard's port is forwarded to this machine."
         try:
-            yield
+            with reminding(f"Waiting for the Ray dashboard at {self._address}. {check}"):
+                yield
         except AuthenticationError as error:
-            raise InputError(f"The Ray dashboard at {self._address} wants its token. {TOKEN_CURE}") from error
+            raise InputError(f"The Ray cluster at {self._address} {token_advice(error)}") from error
         except (OSError, RuntimeError) as error:
             raise InputError(
-                f"The Ray dashboard at {self._address} cannot be used: {str(error).strip()[:300]} "
-                "Check --address, and that the dashboard's port is forwarded to this machine."
+                f"The Ray dashboard at {self._address} cannot be used: {str(error).strip()[:300]} {check} "
+                "A job that was submitted does not depend on this machine."
             ) from error
+
+
+def check_upload(plan: Plan) -> None:
+    if (size := plan.size) > MOST_UPLOAD_BYTES:
+        raise InputError(
+            f"The sweep's cases and data come to {size / 2**20:,.0f} MiB, and a Ray Job takes "
+            f"{MOST_UPLOAD_BYTES // 2**20} MiB. Keep fewer draws or split the grid, or copy the study to the head "
+            "node and run `robust sweep --address auto` there, which has no such limit."
+        )
+
+
+def _submission(details: JobDetails) -> Submission:
+    """Its folder is empty if the job is not a sweep."""
+    folder, began = (details.metadata or {}).get(_FOLDER, ""), (details.start_time or 0) / 1000
+    return Submission(details.submission_id or "", folder, began, details.status.value)
 
 
 def default_folder(study: Path, name: str) -> str:
     """The same for the same study file, so that submitting it again resumes, and different for other people's."""
     origin = hashlib.sha256(f"{socket.gethostname()} {study.resolve()}".encode()).hexdigest()[:8]
-    return f"robust-sweeps/{name}-{origin}"
+    return f"{HOME_FOLDER}/{name}-{origin}"
 
 
 def _entrypoint(*arguments: str) -> str:

@@ -34,6 +34,7 @@ class ActorPool:
         self._separator_nodes: dict[Actor, str] = {}
         self._separators: deque[Actor] = deque()
         self._failed_starts = 0
+        self.cpus = 0  # of the whole cluster
 
     @property
     def solvers(self) -> int:
@@ -44,13 +45,13 @@ class ActorPool:
         """Whether a case that needs separation actors had better wait for them."""
         return len(self._separators) < min(FEWEST_SEPARATORS, len(self._separator_nodes))
 
-    def resize(self, demand: int, cut_case: bytes | None) -> None:
-        """`demand` is how many solvers could be kept busy, and `cut_case` a packed case that needs separation."""
+    def resize(self, demand: int, cut_case: list[Any] | None) -> None:
+        """`demand` is how many solvers could be kept busy, and `cut_case` a shared case that needs separation."""
         cpus = {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in ray.nodes() if node["Alive"]}
         for actor, node in [*self._nodes.items(), *self._separator_nodes.items()]:
             if node not in cpus:
                 self.remove(actor)
-        total = sum(cpus.values())
+        self.cpus = total = sum(cpus.values())
         # Actors that find no CPU wait for one, which tells an autoscaler to add nodes.
         self._resize_solvers(min(demand, self._most_cpus, total + total // 4 + 1))
         in_use = {node: cpus[node] for node in set(self._nodes.values())} or cpus
@@ -115,7 +116,7 @@ class ActorPool:
         for actor in [*starting[::-1], *self.idle][: max(-missing, 0)]:
             self.remove(actor)
 
-    def _resize_separators(self, wanted: int, cpus: dict[str, int], cut_case: bytes) -> None:
+    def _resize_separators(self, wanted: int, cpus: dict[str, int], cut_case: list[Any]) -> None:
         # An autoscaler would keep an idle node for its separators' sake, so they leave once others can take over.
         if sum(self._separator_nodes[actor] in cpus for actor in self._separators) >= FEWEST_SEPARATORS:
             for actor, node in list(self._separator_nodes.items()):
@@ -137,5 +138,5 @@ class ActorPool:
         if self._failed_starts >= FAILED_STARTS:
             raise InputError(
                 f"Actors cannot start on the cluster: {str(error).strip().splitlines()[-1]}. "
-                f"Install robust-product-design {release()} on every node."
+                f"Every node needs robust-product-design {release()}, and any solver and licence that the study names."
             ) from error

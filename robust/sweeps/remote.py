@@ -16,6 +16,7 @@ from master.search.master import EFFORT
 from nominal.arrays import Design
 from robust.records.case import Case
 from robust.solving.methods import build_master, build_separator
+from robust.sweeps.parcels import shared
 from robust.sweeps.work import Actor, Crew, pack, unpack
 from separation.contract import WorstCase
 
@@ -32,8 +33,12 @@ class Team:
 
     @cached_property
     def shared_case(self) -> list[Any]:
-        """Inside a list, the reference is not fetched again for every call."""
-        return [ray.put(pack(self.case))]
+        return shared(self.case)
+
+    def settle(self, case: Case) -> None:
+        """The case as it is solved, in which a confidence has become a budget."""
+        self.case = case
+        vars(self).pop("shared_case", None)
 
 
 class RemoteSeparator:

@@ -9,6 +9,7 @@ from master.contract import Master, Progress
 from master.loop import Outcome, Step
 from nominal.arrays import Design
 from robust.records.case import Case
+from robust.records.result import Bounds
 from robust.sweeps.work import Saved, Update
 from separation.contract import Separator
 
@@ -19,17 +20,21 @@ MOST_SAVED_STEPS = 200
 
 
 class ResumableRunner:
-    """A `Runner` for one solve. Time used before `saved` was taken counts towards the time limit."""
+    """A `Runner` for one solve. Time used before `saved` was taken counts towards the time limit.
+
+    `ceiling` is a bound that is known beforehand. Updates allow for it, as the result's history will.
+    """
 
     def __init__(
         self,
         build: Callable[[Case], tuple[Master, Separator]],
         saved: Saved | None,
         interrupted: Callable[[], bool],
+        ceiling: float = math.inf,
     ) -> None:
-        self._build, self.interrupted = build, interrupted
+        self._build, self.interrupted, self._ceiling = build, interrupted, ceiling
         self.saved = self._handed_over = saved
-        self._progress: Progress | None = None
+        self._latest: tuple[float, Progress] | None = None
 
     def __call__(self, case: Case, starts: Sequence[Design] = ()) -> Outcome:
         master, separate = self._build(case)
@@ -42,7 +47,8 @@ class ResumableRunner:
 
         def watch(progress: Progress) -> None:
             nonlocal due
-            self._progress, now = progress, time.perf_counter()
+            now = time.perf_counter()
+            self._latest = now - origin, progress
             if now >= due:
                 steps = self.saved.history if self.saved else []
                 steps = steps[::2] if len(steps) >= MOST_SAVED_STEPS else steps
@@ -59,7 +65,14 @@ class ResumableRunner:
 
     def update(self) -> Update:
         """May be called from another thread. Each checkpoint is handed over once."""
-        progress, saved = self._progress or Progress((), math.inf, False), self.saved
+        saved = self.saved
         fresh = None if saved is self._handed_over else saved
         self._handed_over = saved
-        return Update(progress.objective, progress.bound, progress.cuts, fresh)
+        if self._latest is None:
+            return Update(None, 0, fresh)
+        seconds, progress = self._latest
+        bound = min(progress.bound, self._ceiling)
+        bound = bound if progress.objective is None else max(bound, progress.objective)
+        return Update(
+            Bounds(seconds, progress.objective, bound if math.isfinite(bound) else None), progress.cuts, fresh
+        )

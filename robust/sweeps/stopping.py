@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any, Self
 
 GRACE_SECONDS = 15.0
-_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 class Stop:
@@ -23,13 +23,14 @@ class Stop:
     def __enter__(self) -> Self:
         """Only the main thread hears signals. A hang-up that `nohup` ignores stays ignored."""
         if threading.current_thread() is threading.main_thread():
-            handlers = {number: signal.getsignal(number) for number in _SIGNALS}
+            handlers = {number: signal.getsignal(number) for number in SIGNALS}
             self._earlier_handlers = {
                 number: handler or signal.SIG_DFL
                 for number, handler in handlers.items()
                 if handler != signal.SIG_IGN or number == signal.SIGINT
             }
-        self._listen()
+        for number in self._earlier_handlers:
+            signal.signal(number, self._hear)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -44,10 +45,8 @@ class Stop:
     def overdue(self) -> bool:
         return time.monotonic() >= self._deadline
 
-    def request(self, *_: object) -> None:
+    def request(self) -> None:
         self._deadline = time.monotonic() + (0.0 if self.requested else GRACE_SECONDS)
-        if self._abrupt:
-            raise KeyboardInterrupt
 
     @contextmanager
     def abruptly(self) -> Iterator[None]:
@@ -57,8 +56,8 @@ class Stop:
             yield
         finally:
             self._abrupt = False
-            self._listen()  # Ray puts in a handler of its own when it starts
 
-    def _listen(self) -> None:
-        for number in self._earlier_handlers:
-            signal.signal(number, self.request)
+    def _hear(self, *_: object) -> None:
+        self.request()
+        if self._abrupt:
+            raise KeyboardInterrupt

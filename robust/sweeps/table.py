@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ def row_of(case: SweptCase) -> Row:
     """Beyond the swept keys and `ALWAYS`, a row has only the columns that have a meaning for its case."""
     row = {key: value_text(value) if isinstance(value, dict | list) else value for key, value in case.values.items()}
     extras: Row = {"status": case.status, "error": case.error}
+    levels: Row = {}  # an attribute that does not apply keeps its column, with an empty cell
     if result := case.result:
         extras |= {"design": wording.design_text(result.designs)}
         extras |= figures(result) | {"conflict": "; ".join(result.conflict)}
@@ -32,10 +34,12 @@ def row_of(case: SweptCase) -> Row:
             if f"top.{rank}.objective" in extras:
                 extras[f"top.{rank}.design"] = wording.design_text(ranked.designs)
         for number, design in enumerate(result.designs, 1):
-            extras |= {f"design{number if number > 1 else ''}.{name}": level for name, level in design.items()}
+            levels |= {f"design{number if number > 1 else ''}.{name}": level for name, level in design.items()}
     # Sweeping the whole `objective` section gives a key with the name of a result.
     row = {(f"swept.{key}" if key in ALWAYS else key): value for key, value in row.items()}
-    return row | dict.fromkeys(ALWAYS) | {key: value for key, value in extras.items() if value not in (None, "")}
+    return (
+        row | dict.fromkeys(ALWAYS) | {key: value for key, value in extras.items() if value not in (None, "")} | levels
+    )
 
 
 def write_results(sweep: Sweep) -> Path:
@@ -53,17 +57,24 @@ def count_statuses(cases: Iterable[SweptCase]) -> Counter[str]:
 
 def summary(sweep: Sweep) -> str:
     """A line per case, or for the first ones of a long sweep."""
-    rows = [_summary_row(case) for case, _ in zip(sweep, range(LONGEST_TABLE), strict=False)]
-    keys = len(sweep.keys)
+    cases = list(islice(sweep, LONGEST_TABLE))
+    forecasts = any(case.result and case.result.forecast for case in cases)
+    numbers = [*["forecast", "90% interval"] * forecasts, "objective", "gap", "WCL", "RI", "seconds"]
+    header = [*sweep.keys, "status", *numbers]
+    rows = [_summary_row(case, forecasts) for case in cases]
+    rows = [row + [wording.MISSING] * (len(header) - len(row)) for row in rows]
     note = f"and {len(sweep) - len(rows):,} more in results.csv" if len(sweep) > len(rows) else ""
-    header = [*sweep.keys, "status", "objective", "gap", "WCL", "RI", "seconds"]
-    return Table(sweep.name, header, rows, note, numeric=range(keys + 1, keys + 6)).text()
+    return Table(sweep.name, header, rows, note, numeric=range(len(sweep.keys) + 1, len(header))).text()
 
 
-def _summary_row(case: SweptCase) -> list[str]:
+def _summary_row(case: SweptCase, forecasts: bool) -> list[str]:
     cells = [value_text(value)[:WIDEST_VALUE] for value in case.values.values()] + [case.status]
     if (result := case.result) is None:
-        return cells + [wording.MISSING] * 5
-    objective = wording.in_unit(result.objective, result.objective_kind)
+        return cells
+    unit = result.objective_kind
+    if forecast := result.forecast:
+        cells += [wording.roughly(forecast.value, unit), wording.interval(forecast.low, forecast.high, unit)]
+    elif forecasts:
+        cells += [wording.MISSING] * 2
     percents = [wording.share(result.gap), wording.percent(result.wcl), wording.percent(result.ri)]
-    return [*cells, objective, *percents, f"{result.seconds:.2f}"]
+    return [*cells, wording.in_unit(result.objective, unit), *percents, f"{result.seconds:.2f}"]

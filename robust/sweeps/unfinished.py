@@ -1,4 +1,4 @@
-"""What a sweep's folder keeps towards cases that have not ended: checkpoints and shared nominal outcomes."""
+"""What a sweep's folder keeps towards cases that have not ended: checkpoints, restarts and shared baselines."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,8 +26,27 @@ class Checkpoints:
         return self.folder / "checkpoints" / f"{key}.json"
 
 
+class Restarts:
+    """How often each unfinished solve has lost its actor, over all runs into the folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / "restarts.json"
+        self._counts: dict[str, int] = (read_document(self._path) or {}).get("counts", {})
+
+    def load(self, key: str) -> int:
+        return self._counts.get(key, 0)
+
+    def add(self, key: str) -> None:
+        self._counts[key] = self.load(key) + 1
+        write_document(self._path, {"counts": self._counts})
+
+    def discard(self, key: str) -> None:
+        if self._counts.pop(key, 0):
+            write_document(self._path, {"counts": self._counts})
+
+
 @dataclass(frozen=True)
-class Nominals:
+class Baselines:
     """Kept for good, so that cases added later measure WCL and RI against the same design, even where designs tie."""
 
     folder: Path

@@ -8,9 +8,13 @@ from robust.environment import installed_version
 from robust.records.baseline import Baseline
 from robust.records.case import Case
 from robust.records.folder import Record
+from robust.records.result import Bounds
 
 Actor = Any
 """A Ray actor's handle."""
+
+LARGE_BYTES = 256 * 1024
+"""An array of this size is read once and sent to each node once, however many cases have it."""
 
 
 class Saved(NamedTuple):
@@ -39,8 +43,7 @@ class Crew(NamedTuple):
 class Update(NamedTuple):
     """A solve under way. `saved` is None unless there is a checkpoint that the driver has not had."""
 
-    objective: float | None
-    bound: float
+    bounds: Bounds | None
     cuts: int
     saved: Saved | None
 
@@ -51,6 +54,18 @@ class Answer(NamedTuple):
     record: Record
     baseline: Baseline | None = None
     saved: Saved | None = None
+
+
+class Round(NamedTuple):
+    """The cluster as the scheduler sees it. `unheard` counts the solves whose actor is slow to answer."""
+
+    cpus: int
+    solvers: int
+    unheard: int
+
+
+class Compiling(NamedTuple):
+    """The scheduler is about to compile kernels, and does nothing else until that is done."""
 
 
 def pack(message: object) -> bytes:

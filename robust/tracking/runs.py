@@ -1,30 +1,37 @@
 """What the MLflow run of one solve holds."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from master.contract import relative_gap
 from robust.display.wording import design_text, thinned
 from robust.records.figures import figures
-from robust.records.folder import Record, value_text
-from robust.records.result import Bounds, Result
+from robust.records.folder import Entry, Record, value_text
+from robust.records.result import Bounds
 from robust.studies.model import Study
 
 PARENT_TAG = "mlflow.parentRunId"
 MOST_STEPS = 200
 LONGEST_NAME = 240
 LONGEST_TEXT = 5000  # MLflow cuts parameters at 6,000 characters and tags at 8,000
+SHORT_LABEL = 14  # what the table of runs shows of a name at its default width, after the number
 
-_COURSE = ("objective", "bound")
 _ACTOR_COUNTS = ("separation_actors", "explorer_actors", "restarts")
 
-Point = tuple[str, float, int, int]
-"""A metric's key, value, time and step."""
+
+class Point(NamedTuple):
+    """A value of a metric. Times are in milliseconds: `time` since the epoch, and `step` since the solve began."""
+
+    key: str
+    value: float
+    time: int
+    step: int
 
 
 class RunContent(NamedTuple):
-    """Times are in milliseconds since the epoch. A metric's points are in order, and `documents` become artifacts."""
+    """Times are in milliseconds since the epoch, and `documents` become artifacts."""
 
     name: str
     status: str
@@ -41,6 +48,14 @@ def study_name(study: Study) -> str:
     return Path(study.origin.file).stem if study.origin.file else "study"
 
 
+def run_names(entries: Sequence[Entry]) -> list[str]:
+    """The table of runs shows only the start of a name. So the case's number leads, and long keys are left out."""
+    names = [entry.label for entry in entries]
+    if any(len(name) > SHORT_LABEL for name in names):
+        names = [", ".join(value_text(value)[:80] for value in entry.values.values()) for entry in entries]
+    return [f"{number}: {name}"[:LONGEST_NAME] for number, name in enumerate(names, 1)]
+
+
 def study_parameters(study: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """The study's plain settings under dotted keys. Names of attributes and levels stay out of them."""
     parameters: dict[str, Any] = {}
@@ -52,45 +67,51 @@ def study_parameters(study: Mapping[str, Any], prefix: str = "") -> dict[str, An
     return parameters
 
 
-def run_content(
-    name: str, study: dict[str, Any], parameters: Mapping[str, Any], record: Record, tags: Mapping[str, str]
-) -> RunContent:
+def as_parameters(parameters: Mapping[str, Any]) -> dict[str, str]:
+    """A swept key may name a level, and MLflow takes few characters in keys."""
+    safe: dict[str, str] = {}
+    for key, value in parameters.items():
+        name = re.sub(r"[^\w\-. ]", "_", key)[:LONGEST_NAME]
+        while name in safe:
+            name += "_"
+        safe[name] = value_text(value)[:LONGEST_TEXT]
+    return safe
+
+
+def run_content(name: str, study: dict[str, Any], parameters: Mapping[str, Any], record: Record) -> RunContent:
     result, ended = record.result, int(1000 * record.ended)
     began = ended - int(1000 * result.seconds if result else 0)
-    documents, metrics, texts = {"study.json": study}, [], {"status": "failed", "error": record.error or ""}
+    documents, texts = {"study.json": study}, {"status": "failed", "error": record.error or ""}
+    numbers, course = {key: getattr(record, key) for key in _ACTOR_COUNTS}, []
     if result:
         documents["result.json"] = result.to_dict()
-        numbers = figures(result) | {key: getattr(record, key) for key in _ACTOR_COUNTS}
-        metrics = [(key, float(value), ended, 0) for key, value in numbers.items() if key not in _COURSE]
-        metrics += _course(result, began)
+        numbers |= figures(result)
+        course = [
+            point
+            for bounds in thinned(result.history[:-1], MOST_STEPS - 1)
+            for point in bounds_points(bounds, began + step_of(bounds), step_of(bounds))
+        ]
         texts = {"status": result.status, "design": design_text(result.designs), "conflict": "; ".join(result.conflict)}
+    # The table of runs shows a metric's highest step, so that is where the result's own values go.
+    last = max([ended - began, *(point.step + 1 for point in course)])
     return RunContent(
         name=name[:LONGEST_NAME],
         status="FINISHED" if record.finished else "FAILED" if record.error else "KILLED",
         began=began,
         ended=ended,
-        parameters={key: value_text(value)[:LONGEST_TEXT] for key, value in _with_safe_keys(parameters).items()},
-        tags={key: text[:LONGEST_TEXT] for key, text in (texts | dict(tags)).items() if text},
-        metrics=metrics,
+        parameters=as_parameters(parameters),
+        tags={key: text[:LONGEST_TEXT] for key, text in texts.items() if text},
+        metrics=course + [Point(key, float(value), ended, last) for key, value in numbers.items()],
         documents=documents,
     )
 
 
-def _course(result: Result, began: int) -> Iterator[Point]:
-    """Both bounds step by step. The last step holds the result's own values, which the table of runs then shows."""
-    course = [*result.history[:-1], Bounds(result.seconds, result.objective, result.bound)]
-    for step, bounds in enumerate(thinned(course, MOST_STEPS)):
-        for key in _COURSE:
-            if (value := getattr(bounds, key)) is not None:
-                yield key, float(value), began + int(1000 * bounds.seconds), step
+def step_of(bounds: Bounds) -> int:
+    return int(1000 * bounds.seconds)
 
 
-def _with_safe_keys(parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """A swept key may name a level, and MLflow takes few characters in keys."""
-    safe: dict[str, Any] = {}
-    for key, value in parameters.items():
-        name = re.sub(r"[^\w\-. ]", "_", key)[:LONGEST_NAME]
-        while name in safe:
-            name += "_"
-        safe[name] = value
-    return safe
+def bounds_points(bounds: Bounds, time: int, step: int) -> list[Point]:
+    numbers = {"objective": bounds.objective, "bound": bounds.bound}
+    if bounds.objective is not None and bounds.bound:
+        numbers["gap"] = relative_gap(bounds.objective, bounds.bound)
+    return [Point(key, float(value), time, step) for key, value in numbers.items() if value is not None]

@@ -1,35 +1,37 @@
-"""Which MLflow store is used, and opening it."""
+"""Which MLflow store and experiment are used, and opening them."""
 
 import itertools
 import logging
 import os
-import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
-from urllib.parse import quote, unquote
 
 from robust.environment import environment, unless_set
+from robust.tracking.database import database_of, make_ready, sqlite_uri
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
-_SQLITE = "sqlite:///"
-
 NO_TELEMETRY = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
+
+_LOG = logging.getLogger("robust")
+
+# The tag tells the UI that an experiment holds runs rather than traces of language models.
+_KIND, _RUNS = "mlflow.experimentKind", "custom_model_development"
 
 
 def tracking_uri() -> str:
     return os.environ.get("MLFLOW_TRACKING_URI") or sqlite_uri(Path("mlflow.db"))
 
 
-def sqlite_uri(database: Path) -> str:
-    return _SQLITE + quote(database.absolute().as_posix(), safe="/: ")
+def is_server(uri: str) -> bool:
+    return uri.startswith(("http://", "https://"))
 
 
-def database_of(uri: str) -> Path | None:
-    """The file behind an embedded store."""
-    return Path(unquote(uri.removeprefix(_SQLITE).partition("?")[0])).absolute() if uri.startswith(_SQLITE) else None
+def is_databricks(uri: str) -> bool:
+    return uri.partition(":")[0] == "databricks"
 
 
 def quiet_settings() -> dict[str, str]:
@@ -51,42 +53,33 @@ def import_mlflow() -> ModuleType:
     return mlflow
 
 
-def open_store(uri: str) -> "MlflowClient":
+def open_store(uri: str, say: Callable[[str], None] = _LOG.warning) -> "MlflowClient":
+    """`say` tells the user of a migration."""
     mlflow = import_mlflow()
-    if (database := database_of(uri)) and not database.exists():
-        _create_database(database)
+    if database := database_of(uri):
+        with environment(NO_TELEMETRY):
+            make_ready(database, say)
     return mlflow.MlflowClient(uri)
 
 
-def _create_database(database: Path) -> None:
-    """Built aside and then moved in, as MLflow cannot mend a database that was killed, or raced, while being made."""
-    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
-
-    database.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".mlflow-", dir=database.parent) as scratch:
-        draft = Path(scratch, database.name)
-        SqlAlchemyStore(sqlite_uri(draft), _artifact_root(database)).engine.dispose()
-        if not database.exists():
-            draft.rename(database)
+def experiment_name(uri: str, study: str) -> str:
+    """Databricks takes only a path in the workspace, whose folder must exist."""
+    return os.environ.get("MLFLOW_EXPERIMENT_NAME") or (f"/Shared/{study}" if is_databricks(uri) else study)
 
 
-def experiment_id(client: "MlflowClient", name: str) -> str:
+def experiment_id(client: "MlflowClient", study: str) -> str:
     """MLflow's own variables choose the experiment if they are set. The name of a deleted one cannot be used again."""
     if chosen := os.environ.get("MLFLOW_EXPERIMENT_ID"):
         return chosen
-    name = os.environ.get("MLFLOW_EXPERIMENT_NAME") or name
+    name = experiment_name(client.tracking_uri, study)
     for candidate in itertools.chain([name], (f"{name} ({number})" for number in itertools.count(2))):
         experiment = client.get_experiment_by_name(candidate)
         if experiment is None or experiment.lifecycle_stage == "active":
             break
-    if experiment:
-        return experiment.experiment_id
-    database = database_of(client.tracking_uri)
-    # The tag tells the UI that the experiment holds runs rather than traces.
-    tags = {"mlflow.experimentKind": "custom_model_development"}
-    return client.create_experiment(candidate, _artifact_root(database) if database else None, tags)
-
-
-def _artifact_root(database: Path) -> str:
-    """Beside the database, wherever the command is run."""
-    return (database.parent / "mlruns").as_uri()
+    if experiment is None:
+        database = database_of(client.tracking_uri)
+        beside_it = (database.parent / "mlruns").as_uri() if database else None  # wherever the command is run
+        return client.create_experiment(candidate, beside_it, {_KIND: _RUNS})
+    if _KIND not in experiment.tags:
+        client.set_experiment_tag(experiment.experiment_id, _KIND, _RUNS)
+    return experiment.experiment_id

@@ -21,6 +21,10 @@ except ImportError as error:
     ) from error
 
 
+# Every program here has a bounded objective, so the second status means infeasible too.
+_NO_POINT = (mosek.prosta.prim_infeas, mosek.prosta.prim_infeas_or_unbounded)
+
+
 class Mosek:
     precision = 1e-6
 
@@ -28,13 +32,13 @@ class Mosek:
     @cache
     def check_available() -> None:
         try:
-            with mosek.Task() as task:
-                task.appendvars(1)
+            with licence_probe() as task:
                 task.optimize()
         except mosek.Error as error:
             raise UnsupportedError(
-                f"MOSEK has no usable licence ({error.errno}). Save one as ~/mosek/mosek.lic or name it in "
-                "MOSEKLM_LICENSE_FILE, or set solver.backend to highs, which needs no licence."
+                f"MOSEK has no usable licence ({error.errno}). It needs the features PTS and PTON. Save one as "
+                "~/mosek/mosek.lic or name it in MOSEKLM_LICENSE_FILE, or set solver.backend to highs, "
+                "which needs no licence."
             ) from error
 
     def __init__(self, program: Program, gap: float, threads: int) -> None:
@@ -84,7 +88,7 @@ class Mosek:
                     note_point()
                     if task.getintinf(mosek.iinfitem.mio_obj_bound_defined):
                         note_bound(task.getdouinf(mosek.dinfitem.mio_obj_bound))
-                elif ending == mosek.rescode.ok and task.getprosta(whole) == mosek.prosta.prim_infeas:
+                elif ending == mosek.rescode.ok and task.getprosta(whole) in _NO_POINT:
                     solutions.tighten(cutoff)
         stopped = ending in (mosek.rescode.trm_max_time, mosek.rescode.trm_user_callback)
         if not (stopped or solutions.bound <= cutoff or len(solutions.points) > known):
@@ -93,7 +97,7 @@ class Mosek:
 
 def build_task(program: Program) -> Any:
     """The program as a MOSEK task, with its objective divided by its magnitude."""
-    task = mosek.Task()
+    task = _new_task()
     task.appendvars(program.variables)
     task.putvarboundsliceconst(0, program.variables, mosek.boundkey.fr, -math.inf, math.inf)
     for binary in program.binaries.tolist():
@@ -112,6 +116,25 @@ def build_task(program: Program) -> Any:
     exponential, rotated = task.appendprimalexpconedomain(), task.appendrquadraticconedomain(3)
     for first in range(0, cones.shape[0], 3):
         task.appendaccseq(exponential if first < program.exponential.size else rotated, first, None)
+    return task
+
+
+def licence_probe() -> Any:
+    """The smallest task with a cone and an integer. A linear one would pass on a licence without PTON."""
+    task = _new_task()
+    task.appendvars(3)
+    task.putvarboundsliceconst(0, 3, mosek.boundkey.ra, 0.0, 1.0)
+    task.putvartype(0, mosek.variabletype.type_int)
+    task.appendafes(3)
+    task.putafefentrylist([0, 1, 2], [0, 1, 2], [1.0, 1.0, 1.0])
+    task.appendaccseq(task.appendprimalexpconedomain(), 0, None)
+    return task
+
+
+def _new_task() -> Any:
+    """By default a process keeps a floating licence's token for life, although it may sit idle for hours."""
+    task = mosek.Task()
+    task.putintparam(mosek.iparam.cache_license, mosek.onoffkey.off)
     return task
 
 

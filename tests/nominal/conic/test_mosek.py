@@ -1,6 +1,7 @@
 """All of the MOSEK back end that needs no licence. The tests that solve are parametrised by back end elsewhere."""
 
 import sys
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -11,12 +12,13 @@ from nominal.conic.backends.contract import Solutions
 from nominal.conic.cbf import cbf_lines
 from nominal.conic.coding import Coding
 from nominal.conic.odds_tree import odds_tree
+from nominal.errors import UnsupportedError
 from tests import brute_force
 from tests.conic_programs import mosek_can_solve
 from tests.random_tasks import random_task
 
 mosek = pytest.importorskip("mosek")
-from nominal.conic.backends.mosek import Mosek, build_task  # noqa: E402
+from nominal.conic.backends.mosek import Mosek, build_task, licence_probe  # noqa: E402
 
 TASK = random_task(2, rules=False, attributes=4, types=3, scale=1)
 PROBLEM = TASK.problem
@@ -95,6 +97,25 @@ def test_limits_cutoff_and_exclusions_are_passed_on():
     assert judged(task, point)[1] < 1e-7
     assert judged(solver.task(OPTIMUM + 0.01, solutions), point)[1] == pytest.approx(0.01, abs=1e-5)
     assert judged(solver.task(-np.inf, Solutions([BITS])), point)[1] == pytest.approx(1)
+
+
+def test_the_licence_is_tried_on_a_cone_and_no_task_keeps_its_token():
+    probe = licence_probe()
+    assert probe.getdomaintype(probe.getaccdomain(0)) == mosek.domaintype.primal_exp_cone and probe.getnumintvar() == 1
+    assert judged(probe, np.array([1, 0.5, 0.1]))[1] == 0
+    for task in (probe, Mosek(point_of("P")[0], 1e-4, 1).task(0.0, Solutions())):
+        assert task.getintparam(mosek.iparam.cache_license) == mosek.onoffkey.off
+
+
+@pytest.mark.parametrize("status", ["prim_infeas", "prim_infeas_or_unbounded", "unknown"])
+def test_only_a_proof_that_no_point_is_left_brings_the_bound_down(status, monkeypatch):
+    answers = {"optimize": mosek.rescode.ok, "solutiondef": True, "getsolsta": mosek.solsta.unknown}
+    for name, answer in (answers | {"getprosta": getattr(mosek.prosta, status)}).items():
+        monkeypatch.setattr(mosek.Task, name, lambda *_, answer=answer: answer)
+    solver, solutions = Mosek(point_of("P")[0], 1e-4, 1), Solutions()
+    with pytest.raises(UnsupportedError, match="without an answer") if status == "unknown" else nullcontext():
+        solver.improve(0.9, solutions)
+    assert solutions.bound == (np.inf if status == "unknown" else 0.9)
 
 
 @pytest.mark.skipif(mosek_can_solve(), reason="there is a licence")

@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import sys
 from contextlib import contextmanager, suppress
 
 import pytest
@@ -12,11 +13,12 @@ from robust.records.folder import read_sweep, write_document
 from robust.studies.model import load_study
 from robust.sweeps.plan import planned
 from robust.sweeps.work import Saved
-from robust.tracking.store import open_store, sqlite_uri
-from tests.robust.sweeps import harness
+from robust.tracking.database import sqlite_uri
+from robust.tracking.store import open_store
+from tests.robust.sweeps import counting, harness
 from tests.robust.sweeps.harness import read_rows, records, runs_of, wait_until, write_study
 
-pytestmark = pytest.mark.ray
+pytestmark = [pytest.mark.ray, pytest.mark.slow]
 
 
 def synthetic(n, types, **sections):
@@ -109,7 +111,7 @@ class Bench:
         parents, children = runs_of(self.server.uri, self.name)
         assert [run.info.status for run in parents] == ["FINISHED"]
         assert {run.info.status for run in children} == {"FINISHED"}
-        logged = sorted((run.info.run_name, run.data.metrics["objective"]) for run in children)
+        logged = sorted((run.data.tags["case"], run.data.metrics["objective"]) for run in children)
         sweep = read_sweep(self.out)
         assert logged == sorted((entry.label, sweep.record(entry.id).result.objective) for entry in sweep.entries)
         return children
@@ -207,6 +209,14 @@ def test_a_lost_master_continues_with_its_cuts_and_incumbent(bench):
     assert record.result.bound <= before["history"][-1][2]
     assert [run.info.status for runs in runs_of(bench.server.uri, bench.name) for run in runs] == ["KILLED", "KILLED"]
 
+    program = bench.sweep(HARD_JOINT)
+    stopped = bench.checkpoint()
+    program.until(lambda: bench.checkpoint() != stopped, "the resumed solve")
+    program.process.terminate()
+    program.finish(130)
+    [run] = runs_of(bench.server.uri, bench.name)[1]
+    assert bench.records()[0].restarts == run.data.metrics["restarts"] == 1
+
 
 def test_one_solve_spreads_over_a_node_that_joins_and_survives_its_loss(bench):
     bench.cluster.set_worker(False)
@@ -285,8 +295,19 @@ def test_a_failed_case_spares_the_rest_and_the_next_run_solves_what_failed_is_ne
     assert all(record.finished for record in after) and after[1] == before[1]
     assert after[2].result.objective > before[2].result.objective
     children = runs_of(bench.server.uri, bench.name)[1]
-    assert sorted(run.info.run_name[-5] for run in children) == ["a", "b", "c", "c", "d"]
+    assert sorted(run.data.tags["case"][-5] for run in children) == ["a", "b", "c", "c", "d"]
     assert {run.info.status for run in children} == {"FINISHED"}
+
+
+def test_a_thousand_cases_share_one_copy_of_the_draws_and_one_solve_of_each_draw(bench):
+    # No store answers here, as a thousand runs would only take time.
+    variables = bench.cluster.variables | {"MLFLOW_TRACKING_URI": "nonesuch://store"}
+    command = [sys.executable, "-m", "tests.robust.sweeps.counting", bench.cluster.address, 1000]
+    bench.programs.append(program := harness.Program(command, bench.folder, variables))
+    sent = json.loads(program.finish().stdout)
+    assert (sent["forecasts"], sent["orders_that_solve_the_draws"], sent["stored_arrays"]) == (1000, 1, 1)
+    assert sent["largest_order"] < 8 * counting.DRAWS * counting.TYPES * len(counting.COLUMNS) / 2
+    assert sent["writable"] and sent["one_copy"] and sent["passed_on"] and sent["still_joined"]
 
 
 def test_a_job_takes_its_data_along_logs_to_mlflow_and_is_fetched(bench):

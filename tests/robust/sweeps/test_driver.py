@@ -2,6 +2,7 @@
 
 import json
 import socket
+import sys
 
 import pytest
 
@@ -11,7 +12,7 @@ from robust.studies.prepare import prepare
 from robust.sweeps.driver import owning
 from robust.sweeps.plan import planned
 from robust.sweeps.table import row_of
-from robust.tracking.store import sqlite_uri
+from robust.tracking.database import sqlite_uri
 from tests.robust.sweeps.harness import read_rows, runs_of
 
 STUDY = {"market": {"synthetic": {"n": 4, "types": 3, "scale": 5, "seed": 0}}}
@@ -29,7 +30,7 @@ def solved(tmp_path):
 
 def test_a_broken_report_loses_neither_results_nor_runs(solved, tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("MLFLOW_TRACKING_URI", uri := sqlite_uri(tmp_path / "mlflow.db"))
-    monkeypatch.setattr("robust.reports.report.report", lambda folder: 1 / 0)
+    monkeypatch.setattr("robust.reports.report.write_report", lambda folder: 1 / 0)
     frame = robust.sweep(STUDY, solved.folder, progress=False)
     assert list(frame.columns) == list(read_rows(solved.folder)[0]) and list(frame["status"]) == ["optimal"]
     assert "The report could not be written" in capsys.readouterr().err
@@ -54,8 +55,8 @@ def test_a_damaged_record_counts_as_not_run(solved, damage):
 
 def test_a_folder_of_a_later_release_is_left_alone(solved):
     path = solved.folder / "sweep.json"
-    path.write_text(later := json.dumps({"format_version": 2}))
-    with pytest.raises(robust.InputError, match="format version 2"):
+    path.write_text(later := json.dumps({"format_version": 99}))
+    with pytest.raises(robust.InputError, match="format version 99"):
         robust.sweep(STUDY, solved.folder)
     assert path.read_text() == later
 
@@ -87,6 +88,12 @@ def test_an_address_without_a_cluster_is_refused(tmp_path, address, cure):
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(robust.InputError, match=cure):
             robust.sweep(STUDY, tmp_path, address.format(port=deaf.getsockname()[1]))
+
+
+def test_without_ray_a_sweep_says_why_it_cannot_run(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "ray", None)
+    with pytest.raises(robust.InputError, match=r"Ray, which is not installed.*robust solve"):
+        robust.sweep(STUDY, tmp_path)
 
 
 def test_no_cpus_are_refused():

@@ -12,7 +12,8 @@ import pytest
 
 import robust
 from robust.records.folder import read_sweep
-from robust.tracking.store import import_mlflow, sqlite_uri
+from robust.tracking.database import sqlite_uri
+from robust.tracking.store import import_mlflow
 from tests.robust.sweeps import harness
 from tests.robust.sweeps.harness import read_rows, records, runs_of, write_study
 
@@ -79,6 +80,7 @@ def test_results_match_single_solves_and_end_with_a_table(swept):
         assert [float(row[key]) for key in ("objective", "wcl", "ri")] == [alone.objective, alone.wcl, alone.ri]
         assert f"{alone.wcl:.2f}%" in program.stdout
     assert re.search("WCL +RI", program.stdout)
+    assert "run `robust ui` here and open http://127.0.0.1:5000/#/experiments/1/runs?" in program.stderr
     assert "4/4" in program.stderr and "4/4" not in program.stdout
 
 
@@ -98,14 +100,15 @@ def test_runs_hold_parameters_metrics_bounds_and_artifacts(swept):
     client = import_mlflow().MlflowClient(uri)
     [parent], children = runs_of(uri, "study")
     assert {run.info.status for run in [parent, *children]} == {"FINISHED"}
-    assert {file.path for file in client.list_artifacts(parent.info.run_id)} == {"report.html", "results.csv"}
-    run = {run.info.run_name: run for run in children}["set=joint, budget=2"]
+    assert {file.path for file in client.list_artifacts(parent.info.run_id)} == {"report.html", "results.csv", "images"}
+    assert [parent.data.metrics[f"cases.{state}"] for state in ("done", "running", "failed")] == [4, 0, 0]
+    run = {run.info.run_name: run for run in children}["4: joint, 2"]
     result = list(read_sweep(swept[0] / "out"))[-1].result
     assert run.data.tags["mlflow.parentRunId"] == parent.info.run_id
     assert run.data.params["uncertainty.budget"] == "2" and run.data.params["uncertainty.relative"] == "0.5"
     for key in ("wcl", "ri", "objective", "bound", "gap", "seconds", "cuts", "patterns"):
         assert run.data.metrics[key] == getattr(result, key)
-    assert len(client.get_metric_history(run.info.run_id, "bound")) == len(result.history) > 1
+    assert len(client.get_metric_history(run.info.run_id, "bound")) >= len(result.history) > 1
     assert {file.path for file in client.list_artifacts(run.info.run_id)} == {"study.json", "result.json"}
 
 
@@ -176,3 +179,16 @@ def test_ctrl_c_keeps_the_best_design_and_leaves_nothing_running(tmp_path):
     parents, children = runs_of(sqlite_uri(tmp_path / "mlflow.db"), "study")
     assert [run.info.status for run in parents + children] == ["KILLED", "KILLED"]
     assert survivors(str(tmp_path)) == []
+
+
+@pytest.mark.slow
+def test_a_sweep_that_is_killed_outright_leaves_no_process_and_no_run_running(tmp_path):
+    variables = harness.plain_environment() | {"SWEEP_MARK": str(tmp_path)}
+    study = write_study(tmp_path, harness.ENDLESS)
+    program = harness.robust("sweep", study, "--out", "out", "--cpus", 1, folder=tmp_path, variables=variables)
+    program.until(lambda: "robust ui" in program.stderr and list(tmp_path.glob("out/checkpoints/*")), "the solve")
+    program.process.kill()
+    harness.wait_until(lambda: not survivors(str(tmp_path)), "its processes to end")
+    assert {run.info.status for runs in runs_of(sqlite_uri(tmp_path / "mlflow.db"), "study") for run in runs} == {
+        "KILLED"
+    }

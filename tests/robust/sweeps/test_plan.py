@@ -1,8 +1,12 @@
+import hashlib
+
 import numpy as np
 import pytest
 
 import robust
-from robust.sweeps.plan import MOST_CASES, Plan, planned
+from robust.studies.grid import MOST_CASES
+from robust.sweeps.plan import Plan, planned
+from tests.robust.sweeps.counting import study_with_draws
 
 MARKET = {"synthetic": {"n": 40, "types": 20, "scale": 5, "seed": 0}}
 JOINT = {"set": "joint", "budget": 2, "relative": 0.2}
@@ -47,6 +51,30 @@ def test_cases_share_their_instance_and_their_arrays():
         assert plan.study(39)["market"]["synthetic"]["seed"] == 1
 
 
+def test_draws_are_hashed_stored_and_read_once(monkeypatch):
+    hashed, sha256 = [], hashlib.sha256
+
+    class Counting:
+        def __init__(self, start=b""):
+            self._digest = sha256()
+            self.hexdigest = self._digest.hexdigest
+            self.update(start)
+
+        def update(self, content):
+            hashed.append(memoryview(content).nbytes)
+            self._digest.update(content)
+
+    monkeypatch.setattr(hashlib, "sha256", Counting)
+    sets = [{"set": "draws", "tail": step / 10} for step in range(1, 11)]
+    with planned(study_with_draws({"uncertainty": [*sets, JOINT]})) as plan:
+        first, *others = (plan.case(entry.id) for entry in plan.entries)
+        draws = first.posterior.partworths
+        assert hashed.count(draws.nbytes) == 1
+        assert sum(file.stat().st_size >= draws.nbytes for file in plan.folder.iterdir()) == 1
+        assert all(case.posterior.partworths is draws for case in others) and draws.flags.writeable
+        assert first.task.uncertainty.posterior is first.posterior
+
+
 def test_a_plan_of_another_release_is_refused():
     with planned(robust.Study(market=MARKET)) as plan:
         (plan.folder / "release").write_text("0.0.1")
@@ -55,8 +83,8 @@ def test_a_plan_of_another_release_is_refused():
 
 
 def test_a_bad_last_case_stops_the_sweep_before_anything_is_written(tmp_path):
-    study = {"market": MARKET, "uncertainty": JOINT, "sweep": {"products": [1, 2]}}
-    with pytest.raises(robust.InputError, match="products=2"):
+    study = {"market": MARKET, "uncertainty": JOINT, "sweep": {"solver.method": ["search", "dp"]}}
+    with pytest.raises(robust.InputError, match=r"solver\.method=dp"):
         robust.sweep(study, tmp_path / "out")
     assert not (tmp_path / "out").exists()
 

@@ -25,7 +25,7 @@ ROLES = {
     ),
     "weight": (
         *("weight", "weights", "respondentweight", "segmentweight", "classweight"),
-        *("segmentsize", "classsize", "classshare", "segmentshare"),
+        *("segmentsize", "classsize", "classshare", "segmentshare", "segmentsizes", "classsizes"),
     ),
     "none": ("none", "noneutility", "noneoption", "noneofthese", "nochoice", "nobuy"),
     "intercept": ("intercept",),

@@ -8,13 +8,16 @@ from robust.partworths.attribute_columns import listed_codings
 from robust.partworths.coding import Coding
 from robust.partworths.interaction_columns import find_interactions
 from robust.partworths.interactions import Interaction
-from robust.partworths.left_out import column_name, refuse_near_misses, refuse_unused_utilities
+from robust.partworths.left_out import column_name, refuse_near_misses, refuse_unused_sizes, refuse_unused_utilities
 from robust.partworths.options import TableOptions
 from robust.partworths.pair_headers import Pair, pair_headers
 from robust.reading.documents import Location
 from robust.reading.names import fold, listing, quoted, suggest
+from robust.reading.numbers import parse_number
 from robust.reading.origin import BadKeyError
 from robust.reading.tables import Table
+
+_STATISTICS = ("importance", "importances", "attributeimportance", "membershipprobability")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,8 @@ def find_layout(table: Table, options: TableOptions) -> Layout:
     left_out = sorted(column for column in {*free, *ignored} if table.header[column] or any(table.texts(column)))
     interactions = find_interactions(table, pairs, codings, options)
     layout = Layout(tuple(codings), roles, tuple(left_out), interactions, tuple(sorted(ignored)))
+    if "weight" not in roles:
+        refuse_unused_sizes(table, unused)
     refuse_unused_utilities(table, unused, layout.utilities)
     return layout
 
@@ -127,10 +132,17 @@ def _unlisted_codings(table: Table, free: list[int], listed: list[Coding]) -> li
         coded = {column for levels in groups.values() for column in levels.values()}
         groups |= headers.with_underscores(table, [column for column in free if column not in coded])
         groups = _without_answers(table, groups)
+    groups = {name: levels for name, levels in groups.items() if not _are_statistics(table, name, levels)}
     for name in groups:
         if any(fold(name) == fold(coding.name) for coding in listed):
             raise InputError(f"{table.source}: two sets of columns are called {quoted(name)}. Rename or ignore one.")
     return [Coding.of_levels(name, dict(levels)) for name, levels in groups.items()]
+
+
+def _are_statistics(table: Table, name: str, levels: dict[str, int]) -> bool:
+    """`Importance: Brand` and `Importance: Price` are no levels of an attribute."""
+    cells = (cell for column in levels.values() for cell in table.texts(column))
+    return headers.squeezed(name) in _STATISTICS and not any((parse_number(cell) or 0) < 0 for cell in cells)
 
 
 def _without_answers(table: Table, groups: headers.Groups) -> headers.Groups:

@@ -16,6 +16,7 @@ from robust.reading.tables import Table
 _SAMPLED_ROWS = 500
 _LARGE_UTILITY = 20
 _FIT = re.compile(r"(mean|avg)?(ll|lp|log(lik|like|likelihood|post|posterior)|llike|(pct|percent)cert(ainty)?)")
+_SIZE = re.compile(r"size|share|percent|pct|%|prop|prob|weight")
 
 
 class UnplacedError(InputError):
@@ -69,6 +70,21 @@ def refuse_unused_utilities(table: Table, free: list[int], used: list[int]) -> N
             "they are no utilities, list them under market.ignore_columns.",
             names,
         )
+
+
+def refuse_unused_sizes(table: Table, free: list[int]) -> None:
+    """For a table without weights: unequal parts of a whole are the sizes of its segments."""
+    for column in free if 1 < len(table.rows) <= _SAMPLED_ROWS else []:
+        name, numbers = column_name(table, column), _sample(table, column)
+        if len(numbers) < len(table.rows) or numbers.min() < 0 or not np.ptp(numbers):
+            continue
+        wholes = (1, 100) if _SIZE.search(fold(name)) else () if headers.is_bookkeeping(name) else (1,)
+        if any(abs(numbers.sum() / whole - 1) < 0.011 for whole in wholes) and numbers.max() != numbers.sum():
+            raise UnplacedError(
+                f"{table.source}: the column {quoted(name)} adds up to a whole, as the sizes of segments do, but "
+                "would be left out. Name it under market.weight_column, or else under market.ignore_columns.",
+                [name],
+            )
 
 
 def like_utilities(table: Table, free: list[int], used: list[int]) -> list[int]:

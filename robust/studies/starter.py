@@ -79,7 +79,7 @@ def write_draft(file: Path, folder: Path, sheet: str | None = None, encoding: st
     ]
     _write_new(folder, {STUDY_NAME: "\n".join(lines) + "\n"})
     needs = [] if guess.is_usable else ["list the attributes"]
-    needs += [f"say what the columns {listing(unplaced)} are"] if unplaced else []
+    needs += [f"settle the columns {listing(unplaced)}"] if unplaced else []
     needs += [] if _has_outside_option(customers) else ["name the competitors"]
     return Draft(folder / STUDY_NAME, needs, customers.notes)
 
@@ -119,10 +119,10 @@ def _attribute_lines(reading: _Reading) -> list[str]:
             for header in lone
         )
         lines += [
-            "# Required: these columns look like utilities. For slopes, add these lines to attributes, with the",
+            "# Required: these columns seem meant to count. For slopes, add these lines to attributes, with the",
             "# values to try, and as center the value that is worth 0: for Sawtooth, the mean of the tested ones.",
             *(f"#   - {inline_text(slope)}" for slope in slopes),
-            "# If they are levels, list them as such. If they are no utilities:",
+            "# List levels as such, and name the sizes of segments under weight_column. For anything else:",
             f"# ignore_columns: {inline_text(lone)}",
         ]
     if len(lone) < len(unplaced):

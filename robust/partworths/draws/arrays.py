@@ -56,7 +56,7 @@ def from_record(source: str, draws: Draws, target: Target) -> Matched:
     fits = shape[1:] == (len(draws.ids), len(draws.columns))
     if not fits or (draws.weights is not None and np.shape(draws.weights) != shape[:2]):
         raise InputError(f"{source}: the numbers do not fit the ids and the columns that come with them. Fit again.")
-    return from_array(source, draws.values, target, draws.ids, draws.columns, draws.weights)
+    return from_array(source, draws.values, target, draws.ids, draws.columns, draws.weights)._replace(is_fitted=True)
 
 
 def from_array(

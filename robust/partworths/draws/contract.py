@@ -27,12 +27,13 @@ class CustomerDraws:
 
 
 class Matched(NamedTuple):
-    """Draws in the rows and columns of `Customers.values`, as yet unchecked and unscaled. The arrays are new."""
+    """Draws in the rows and columns of `Customers.values`, before the exponent. `is_fitted` marks our own."""
 
     source: str
     values: Floats
     weights: Floats | None = None
     notes: tuple[str, ...] = ()
+    is_fitted: bool = False
 
 
 @dataclass(frozen=True, eq=False)

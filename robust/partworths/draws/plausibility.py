@@ -1,5 +1,7 @@
 """Whether draws can be those of the partworth table: their mean must lie near it, as their own spread measures."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from nominal.arrays import Floats
@@ -10,7 +12,7 @@ from robust.reading.names import quoted
 
 _FEW_DRAWS = 50
 _MOST_SEGMENTS = 20
-_CURE = "Give the draws and the partworths of one estimation, in the same coding and on the logit scale."
+_UNRELATED = 0.3
 
 
 def refuse_wild_numbers(draws: Matched, target: Target) -> None:
@@ -35,44 +37,70 @@ def distance(values: Floats, customers: Customers) -> float:
     return float(np.nan_to_num(np.mean(apart**2), nan=np.inf))
 
 
-def check_against_table(draws: Matched, target: Target) -> list[str]:
-    """Refuses what is evidently wrong, and gives a note for what is doubtful.
+class _Comparison(NamedTuple):
+    """The table and the draws' mean as contrasts, with each column's variance within a type over the `count` draws."""
 
-    A misfit counts only if it is large beside both the draws' variance and the partworths' own size. The fewer the
-    draws, the more of it chance can explain. Segments get more room, as their estimates need not be their draws' mean.
-    """
+    table: Floats
+    mean: Floats
+    variances: Floats
+    count: int
+    is_sample: bool
+
+    def excess(self, of_variance: float, of_size: float, by_column: bool = False) -> Floats:
+        """How far the squared misfit exceeds these parts of both the draws' variance and the partworths' own size.
+
+        Few draws leave more to chance. So do segments, whose estimates need not be their draws' mean.
+        """
+        chance = 9 / (self.count if self.is_sample else min(self.count, len(self.table)))
+        allowed = max(of_variance, chance * (1 + by_column)) * self.variances
+        misfits = np.mean((self.mean - self.table) ** 2, axis=0)
+        if not by_column:
+            misfits, allowed = misfits.mean(keepdims=True), allowed.mean(keepdims=True)
+        return misfits - np.maximum(allowed, of_size * np.mean(self.table**2) + 1e-6)
+
+
+def check_against_table(draws: Matched, target: Target) -> list[str]:
+    """Refuses what is evidently wrong, and gives a note for what is doubtful."""
     customers, (count, types, _) = target.customers, draws.values.shape
     notes = [f"{draws.source}: with only {count} draws, the forecast's interval is rough."] * (count < _FEW_DRAWS)
     if count < 2:
         return notes
-    contrasts, used = _contrasts(customers), customers.layout.utilities
+    contrasts = _contrasts(customers)
     table, mean = customers.values / customers.exponent @ contrasts, draws.values.mean(axis=0) @ contrasts
-    variances = sum(np.mean((values @ contrasts - mean) ** 2, axis=0) for values in draws.values) / (count - 1)
-    misfits, size = np.mean((mean - table) ** 2, axis=0), np.mean(table**2)
-    is_sample = types > _MOST_SEGMENTS
-    chance = 9 / (count if is_sample else min(count, types))
-    is_far = misfits.mean() > max(max(0.5, chance) * np.mean(variances), 0.2 * size, 1e-6)
-    excess = misfits - np.maximum(max(2, 2 * chance) * variances, max(0.2 * size, 1e-6))
-    opening = f"{draws.source}: these are not the draws of {target.table.source}."
-    ratio = np.sqrt(np.mean(mean**2) / size) if size else 1.0
-    if (is_far or is_sample) and _correlation(mean, table) > 0.9 and not 2 / 3 < ratio < 1.5:
-        raise InputError(f"{opening} They are on another scale, about {ratio:.3g} times its numbers. {_CURE}")
-    is_telling = is_sample and table.var(axis=0).mean() > 10 * np.mean(variances) / count
-    if is_telling and _correlation(mean - mean.mean(axis=0), table - table.mean(axis=0)) < 0.3:
-        raise InputError(f"{opening} A type's draws do not resemble its row. Check the ids and their order. {_CURE}")
-    if is_far or excess.max() > 0:
-        worst = int(np.argmax(excess))
+    variances = np.mean([np.mean((values @ contrasts - mean) ** 2, axis=0) for values in draws.values], axis=0)
+    is_sample = types > _MOST_SEGMENTS and draws.weights is None
+    comparison = _Comparison(table, mean, variances * count / (count - 1), count, is_sample)
+    # Where few answers push a fitted class's estimates to their bounds, its own draws lie well inside them.
+    is_excused = draws.is_fitted and not is_sample and _correlation(mean, table) > _UNRELATED
+    if not is_excused and (fault := _fault(comparison, [target.table.header[c] for c in customers.layout.utilities])):
         raise InputError(
-            f"{opening} Their mean lies far from it, most of all in the column "
-            f"{quoted(target.table.header[used[worst]])}, by about {np.sqrt(misfits[worst]):.3g}. "
-            f"Check the order of the columns and of the types. {_CURE}"
+            f"{draws.source}: these are not the draws of {target.table.source}. {fault} Give the draws and the "
+            "partworths of one estimation, in the same coding and on the logit scale, or the draws with their own mean."
         )
-    if misfits.mean() > max(max(0.1, chance) * np.mean(variances), 0.02 * size, 1e-6):
+    if comparison.excess(0.1, 0.02).max() > 0:
         notes.append(
             f"{draws.source}: the mean of the draws differs from {target.table.source} by about "
-            f"{np.sqrt(misfits.mean()):.2g} a partworth. Check that both come from one estimation."
+            f"{np.sqrt(np.mean((mean - table) ** 2)):.2g} a partworth. Check that both come from one estimation."
+            + ("" if is_sample else " If they do, a segment has too few answers for its estimates to be trusted.")
         )
     return notes
+
+
+def _fault(comparison: _Comparison, names: list[str]) -> str | None:
+    table, mean, variances, count, is_sample = comparison
+    is_far, by_column = comparison.excess(0.5, 0.2).max() > 0, comparison.excess(2, 0.2, by_column=True)
+    ratio = np.linalg.norm(mean) / np.linalg.norm(table) if table.any() else 1.0
+    if (is_far or is_sample) and _correlation(mean, table) > 0.9 and not 2 / 3 < ratio < 1.5:
+        return f"They are on another scale, about {ratio:.3g} times its numbers."
+    do_types_differ = is_sample and table.var(axis=0).mean() > 10 * variances.mean() / count
+    if do_types_differ and _correlation(mean - mean.mean(axis=0), table - table.mean(axis=0)) < _UNRELATED:
+        return "A type's draws do not resemble its row. Check the ids and their order."
+    if is_far or by_column.max() > 0:
+        return (
+            f"Their mean lies far from it, most of all in the column {quoted(names[int(by_column.argmax())])}. "
+            "Check the order of the columns and of the types."
+        )
+    return None
 
 
 def _contrasts(customers: Customers) -> Floats:

@@ -61,6 +61,8 @@ def _id_column(table: Table, labels: Labels, options: TableOptions) -> int | Non
     grouping = [column for column, own in sizes.items() if min(own.values()) > 1 or "" in own]
     named = named_column(table, (*headers.ROLES["id"], "group", "cluster"), set(sizes) - set(grouping) | set(labels))
     entries = [tuple(row[column] for column in labels if column is not None) for row in table.rows]
+    if named is not None and len(set(entries)) == len(entries) and len(sizes[named]) > 1:
+        return None  # it groups the levels, and not the types
     if named is not None or 2 * len(set(entries)) > len(entries):
         return named
     count = len(entries) / len(set(entries))

@@ -2,6 +2,9 @@
 
 import re
 
+import numpy as np
+
+from nominal.arrays import Floats
 from robust.errors import InputError
 from robust.partworths import headers
 from robust.partworths.left_out import column_name
@@ -9,13 +12,16 @@ from robust.partworths.options import TableOptions
 from robust.partworths.shapes.labels import UTILITY, Labels, named_column, wide_header
 from robust.partworths.shapes.reshaped import Reshaped
 from robust.reading.names import fold, listing
-from robust.reading.numbers import readings
+from robust.reading.numbers import parse_number, readings
 from robust.reading.tables import Table
 
 _STATISTIC = re.compile(
-    r"\b(s\.?[de]|st(d|andard)?\.? ?(dev|err)\w*|std|var|variance|[tzp]\.? ?(ratio|value|val|stat|score)\w*|statistic|"
-    r"pr|lower|upper|conf|ci|hdi|importances?|r hat|ess)\b|^[tzp]$|^[\d.,]+ ?%$"
+    r"\b(st(d|andard)?\.? ?(dev|err)\w*|variance|[tzp][.-]? ?(ratio|value|val|stat|score)\w*|statistic|conf|hdi|"
+    r"importances?|r hat|ess)\b|^[\d.,]+ ?%$"
 )
+# A segment may be called so too, so the numbers must bear it out.
+_SPREAD = re.compile(r"\b(s\.?[de]|std|var|pr)\b|^p$")
+_BOUND = re.compile(r"\b(lower|upper|ci)\b")
 
 
 def from_transposed(table: Table, labels: Labels, options: TableOptions) -> Table | None:
@@ -41,7 +47,7 @@ def _holds_numbers(table: Table, column: int) -> bool:
 def _types(table: Table, numeric: list[int]) -> list[int]:
     """Standard errors and the like are no types, and nor are the levels' numbers or a mean of the other columns."""
     words = {column: fold(table.header[column]).replace("_", " ") for column in numeric}
-    plain = [column for column in numeric if not _STATISTIC.search(words[column])] or numeric[: len(numeric) == 1]
+    plain = [column for column in numeric if not _is_statistic(table, column, words)] or numeric[: len(numeric) == 1]
     if (only := named_column(table, UTILITY, set(range(len(table.header))) - set(plain))) is not None:
         table.refuse_duplicates([column for column in plain if words[column] == words[only]])
         return [only]
@@ -55,6 +61,22 @@ def _types(table: Table, numeric: list[int]) -> list[int]:
             "If this column is something else, list it under market.ignore_columns."
         )
     return [column for column in plain if words[column] not in headers.SUMMARIES] or plain
+
+
+def _is_statistic(table: Table, column: int, words: dict[int, str]) -> bool:
+    def numbers(own: int) -> Floats:
+        return np.array(
+            [parse_number(cell, table.decimal_mark(own)) if cell else None for cell in table.texts(own)], float
+        )
+
+    name = words[column]
+    if _SPREAD.search(name):
+        return not (numbers(column) < 0).any()
+    if _BOUND.search(name) or name in ("t", "z"):
+        own, others = numbers(column), [numbers(other) for other in words if other != column]
+        signs = [own - other if _BOUND.search(name) else own * other for other in others]
+        return any(not ((sign < 0).any() and (sign > 0).any()) for sign in signs)
+    return _STATISTIC.search(name) is not None
 
 
 def _exceeds_1(table: Table, column: int) -> bool:

@@ -209,6 +209,15 @@ def test_sound_draws_pass_however_few_and_however_centred():
     assert "differs from" in read(VALUES * 1.4).notes[0]
 
 
+def test_a_fitted_class_may_lie_beyond_its_own_draws_but_not_beyond_anothers():
+    draws, table = Draws(tuple(COLUMNS), tuple(IDS[:3]), VALUES[:, :3]), TABLE[:3].copy()
+    table[COLUMNS] *= 3
+    assert "too few answers" in read(draws, table).notes[0]
+    table[COLUMNS] *= -1
+    with refused("not the draws of"):
+        read(draws, table)
+
+
 def test_too_many_draws_are_refused(monkeypatch):
     monkeypatch.setattr(contract, "MOST_NUMBERS", 50 * 24 * 9)
     for source in (VALUES, LONG):

@@ -134,9 +134,17 @@ def test_a_column_like_a_utility_is_refused_until_it_is_ignored(table, name):
     assert notes(table, {"ignore_columns": name})[0].endswith(f"{name!r}.")
 
 
+@pytest.mark.parametrize(("name", "sizes"), [("Anteil", (0.75, 0.25)), ("Size", (75, 25)), ("Share", ("75%", "25%"))])
+def test_the_sizes_of_segments_are_not_left_out(name, sizes):
+    table = f"Segment,{name},A: x,A: y,none\na,{sizes[0]},1,-1,0\nb,{sizes[1]},2,-2,0"
+    with refused(repr(name), "market.weight_column"):
+        case_of(table)
+    assert case_of(table, {"weight_column": name}).task.problem.market.weights.tolist() == [0.75, 0.25]
+
+
 def test_every_other_column_is_named_however_many_there_are():
     others = {"RLH": 0.61, "Minutes": 12.5, "Longitude": -73.9, "Income": -9, "LogLik": -7.3, "Town": "Bern"}
-    others |= {f"Q{number}": number for number in range(20)}
+    others |= {"Importance: A": 61.5, "Importance: B": 38.5} | {f"Q{number}": number for number in range(20)}
     (note,) = notes(f"A: x,A: y,none,{','.join(others)}\n0.5,-0.5,1,{','.join(map(str, others.values()))}")
     assert all(repr(name) in note for name in others)
 
@@ -164,7 +172,7 @@ def test_init_writes_a_study_that_runs_for_every_shape(tmp_path, table, first):
 def test_init_drafts_a_slope_that_the_user_must_complete(tmp_path):
     (tmp_path / "table.csv").write_text(BARE.format("Price_Lin", "-0.1", "-0.2"))
     path, needs, _ = write_draft(tmp_path / "table.csv", tmp_path)
-    assert needs == ["say what the columns 'Price_Lin' are"]
+    assert needs == ["settle the columns 'Price_Lin'"]
     with refused("'Price_Lin'", "look like utilities"):
         prepare(load_study(path))
     path.write_text(path.read_text().replace("#   - {name: Price", "  - {name: Price"))

@@ -125,6 +125,12 @@ def test_one_models_coefficients_are_one_type():
     assert case_of(table, market).task.problem.market.partworths.tolist() == [[0.5, -0.5, -0.5]]
 
 
+def test_the_numbers_tell_a_segment_from_a_statistic_of_the_same_name():
+    table = "Level,Lower,Middle,SE\nA: x,1,0.5,{}\nA: y,{},-0.5,{}\nnone,{},0.25,{}"
+    assert case_of(table.format(2, -1, -2, 0, 0.5)).names.types == ("Lower", "Middle", "SE")
+    assert case_of(table.replace(",1,", ",0.25,").format(0.1, -1, 0.2, 0, 0.1)).names.types == ("Middle",)
+
+
 def test_interactions_may_be_rows():
     case = case_of(LONG + "\na,1,Fee x Lock,Mid x None,2\nb,3,Fee x Lock,Mid x None,4")
     assert case.task.problem.utilities(case.task.problem.space.tied((1, 1))).ravel().tolist() == [2.25, 4.75]

@@ -1,11 +1,18 @@
 """Simulated markets for product lines: four segments, each with a rival made for it, and a price that all dislike."""
 
+import math
+
 import numpy as np
 
-from master.contract import Task
+from benchmarks.harness import timed
+from master import loop
+from master.contract import Progress, Task
+from master.default import build_search, compile_kernels
 from nominal.market import Market
 from nominal.problem import Objective, Problem
 from nominal.space import DesignSpace
+from nominal.structure import Curve, Tie
+from separation.contract import ExactSeparator
 from separation.draws import DrawsSet
 from separation.posterior import Posterior
 from separation.product import ProductSet
@@ -57,3 +64,34 @@ class Simulation:
         weights, nothing = np.tile(market.weights, (len(draws), 1)), np.zeros(draws.shape[:2])
         posterior = Posterior(draws.transpose(2, 0, 1).copy(), self.intercepts(draws), weights, nothing, nothing)
         return Task(problem, DrawsSet(posterior, 0.1))
+
+
+def summed_price_task(seed: int) -> Task:
+    """Profit from one product, for 500 respondents: 10 attributes of 4 levels, two interactions and a summed price."""
+    rng, ties, types = np.random.default_rng(seed), (Tie(0, 1), Tie(2, 3)), 500
+    space = DesignSpace.without_rules([4] * 10 + [16] * len(ties))
+    adds = np.append(rng.uniform(0, 20, 40), np.zeros(32))
+    curve, rows = Curve(100.0, adds, np.linspace(160, 240, 5)), [adds, -adds]
+    limits = [curve.knots[-1] - curve.base, curve.base - curve.knots[0]]
+    for own, tie in enumerate(ties, 10):  # a pair of levels implies the tie's level
+        for pair in range(16):
+            rows.append(np.zeros(space.levels))
+            rows[-1][space.starts[[*tie, own]] + [*divmod(pair, 4), pair]] = 1, 1, -1
+            limits.append(1.0)
+    space = DesignSpace(space.level_counts, np.array(rows), np.array(limits), ties, curve=curve)
+    means = rng.normal(size=(SEGMENTS, space.levels)) + adds / 20
+    levels = means[rng.integers(SEGMENTS, size=types)] + SPREAD * rng.normal(size=(types, space.levels))
+    levels[:, 40:] *= 0.3
+    partworths = np.hstack([levels, -np.outer(rng.lognormal(1.0, 0.4, types), np.linspace(0, 1, 5))])
+    columns, loadings = space.terms(space.tied(means[:, :40].reshape(SEGMENTS, 10, 4).argmax(axis=2)))
+    intercepts = -np.logaddexp.reduce((partworths[:, columns] * loadings).sum(axis=2), axis=1)
+    market = Market(partworths, intercepts, np.full(types, 1 / types))
+    objective = Objective(30.0, adds * rng.uniform(0, 0.6, space.levels), np.zeros(types), np.zeros(types))
+    return Task(Problem(market, space, objective), ProductSet.certain(market))
+
+
+def timed_search(task: Task, time_limit: float = math.inf) -> tuple[Progress, float]:
+    """The wall time of the default method from set-up to its end, once its kernels are compiled."""
+    compile_kernels(task)
+    separate = ExactSeparator(task.problem, task.uncertainty)
+    return timed(lambda: loop.run(build_search(task), separate, time_limit).progress)

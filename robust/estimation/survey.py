@@ -75,9 +75,13 @@ class Interaction:
     first: Attribute
     second: Attribute
 
+    @cached_property
+    def bases(self) -> tuple[Floats, Floats]:
+        return _basis_beside(self.first, self.second), _basis_beside(self.second, self.first)
+
     @property
     def width(self) -> int:
-        return int(self.first.basis.shape[1] * self.second.basis.shape[1])
+        return int(self.bases[0].shape[1] * self.bases[1].shape[1])
 
     @property
     def columns(self) -> list[str]:
@@ -85,12 +89,20 @@ class Interaction:
 
     @property
     def to_columns(self) -> Floats:
-        return np.kron(self.first.basis.T @ self.first.to_columns, self.second.basis.T @ self.second.to_columns)
+        return np.asarray(np.kron(self.bases[0].T @ self.first.to_columns, self.bases[1].T @ self.second.to_columns))
 
     def features(self, first: csr_array, second: csr_array) -> Floats:
         """From the two attributes' features for the same products."""
-        pairs = np.einsum("ij,ik->ijk", first @ self.first.basis, second @ self.second.basis)
+        pairs = np.einsum("ij,ik->ijk", first @ self.bases[0], second @ self.bases[1])
         return pairs.reshape(len(pairs), -1).round(14)  # zeros stay zeros, and the contrasts sparse
+
+
+def _basis_beside(attribute: Attribute, other: Attribute) -> Floats:
+    """Only the levels to which the other attribute applies can interact with it."""
+    if attribute.name not in other.only_if:
+        return attribute.basis
+    applies = np.isin(attribute.levels, other.only_if[attribute.name])
+    return np.eye(attribute.width)[:, applies] @ helmert(applies.sum()).T
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """From a layout's tasks and profiles to the Survey that the estimators see."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -80,26 +80,24 @@ def survey_of_features(
     sizes, people = [len(task.rows) - 1 for task in fitted], [task.respondent for task in fitted]
     survey = Survey.from_tasks(attributes, features[rejected] - features[winners], sizes, people)
 
-    places = {name: place for place, name in enumerate(survey.respondents)}
-    held = [task for task in tasks if task.is_holdout and task.respondent in places]
-    if len(tasks) + len(dual) > len(fitted):
-        strangers = len(tasks) + len(dual) - len(fitted) - len(held)
-        source.log.notes.append(
-            f"Kept {len(held) + strangers:,} answers to holdout tasks out of the fit."
-            + f" {strangers:,} of them cannot be checked, as their respondents answered nothing else." * bool(strangers)
-        )
-    shown = iter(features[[row for task in held for row in task.rows]].toarray() if held else ())
-    holdouts = [
-        Holdout(
-            task.name,
-            places[task.respondent],
-            np.array([next(shown) for _ in task.rows]),
-            task.rows.index(int(task.answer)),
-        )
-        for task in held
-    ]
+    holdouts = _holdouts(source, survey, features, [task for task in tasks if task.is_holdout])
     stated = None if weights is None else np.array([weights[name] for name in survey.respondents])
     return replace(survey, stated_weights=stated, holdouts=tuple(holdouts), dual_responses=len(dual))
+
+
+def _holdouts(source: Source, survey: Survey, features: csr_array, tasks: list[Task]) -> Iterator[Holdout]:
+    if not tasks:
+        return
+    places = {name: place for place, name in enumerate(survey.respondents)}
+    strangers = sum(task.respondent not in places for task in tasks)
+    source.log.notes.append(
+        f"Kept {len(tasks):,} answers to holdout tasks out of the fit."
+        + f" {strangers:,} of them cannot be checked, as their respondents answered nothing else." * bool(strangers)
+    )
+    shown = features[[row for task in tasks for row in task.rows]].toarray()
+    for task, own in zip(tasks, np.split(shown, np.cumsum([len(task.rows) for task in tasks])), strict=False):
+        if task.respondent in places:
+            yield Holdout(task.name, places[task.respondent], own, task.rows.index(int(task.answer)))
 
 
 def _answered(source: Source, profiles: Profiles, tasks: list[Task], is_none: list[bool]) -> list[Task]:

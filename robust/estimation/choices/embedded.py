@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from itertools import product
 
 from robust.errors import InputError
 from robust.estimation.choices.answers import place_named, read_cell
@@ -12,7 +13,7 @@ from robust.estimation.choices.roles import listed_columns
 from robust.estimation.choices.source import Source
 from robust.estimation.choices.tasks import Task
 from robust.estimation.choices.unfolding import Unfolding, line_of, refuse_repeated_people
-from robust.estimation.choices.words import MISSING, tokens
+from robust.estimation.choices.words import MISSING, letters, tokens
 from robust.estimation.survey import Survey
 from robust.reading.names import fold, listing
 from robust.reading.tables import Table
@@ -45,6 +46,12 @@ def read_embedded(source: Source, fields: Fields, attribute: Callable[[int, int]
     )
 
     spellings = Counter(attribute(row, column) for row in rows for column in columns)
+    if spellings[""]:
+        for row, column in product(rows, columns):
+            if table.rows[row][column] and not attribute(row, column):
+                raise InputError(
+                    f"{table.place(row, column)}: the name of this level's attribute is missing. Fill it in."
+                )
     keys = {name: fold(name) for name in spellings}
     names = sorted({keys[name]: name for name, _ in spellings.most_common()[::-1] if name}.values(), key=fold)
     log.origins |= {name: [] for name in names}
@@ -65,13 +72,13 @@ def read_embedded(source: Source, fields: Fields, attribute: Callable[[int, int]
 
 def _respondents_rows(table: Table, columns: list[int]) -> list[int]:
     """Not the further header rows, nor people who left before a design was drawn."""
-    first, header = columns[0], re.sub(r"[\W_]", "", fold(table.header[columns[0]]))
+    first, header = columns[0], letters(table.header[columns[0]])
     cells = [fold(cell) for cell in table.texts(first)]
     start = max((row + 1 for row, cell in enumerate(cells[:3]) if re.match(r"\{.*importid", cell)), default=0)
     return [
         row
         for row in range(start, len(cells))
-        if any(table.rows[row][column] for column in columns) and re.sub(r"[\W_]", "", cells[row]) != header
+        if any(table.rows[row][column] for column in columns) and letters(cells[row]) != header
     ]
 
 
@@ -80,7 +87,7 @@ def _questions(source: Source, rows: list[int], fields: Fields) -> list[int]:
     table = source.table
     questions = listed_columns(table, source.options, "chosen")
     if not questions:
-        labels = [str(profile) for profile in sorted(max(fields.values(), key=len))]
+        labels = [str(profile) for profile in sorted({profile for own in fields.values() for profile in own})]
         free = [at for at, name in enumerate(table.header) if not source.log.meanings.get(name, "unnamed")]
         places = {at: _places(table, at, rows, labels) for at in free if not source.is_ignored(table.header[at])}
         series: dict[str, list[int]] = {}

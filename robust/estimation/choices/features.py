@@ -22,6 +22,11 @@ def product_features(source: Source, file: str, shown: list[Shown]) -> tuple[lis
     check_size(file, sum(each.attribute.width for each in shown) + sum(each.width for each in interactions))
     blocks = [_features(each) for each in shown]
     for interaction, (first, second) in zip(interactions, pairs, strict=True):
+        if not interaction.width:
+            raise InputError(
+                f"interaction: one of {listing([names[first], names[second]])} applies to a single level of the other, "
+                "so they cannot interact. Leave this pair out."
+            )
         blocks.append(csr_array(interaction.features(blocks[first], blocks[second])))
         if unseen := _never_shown(interaction, shown[first], shown[second]):
             source.log.notes.append(

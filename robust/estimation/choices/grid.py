@@ -64,16 +64,12 @@ def find_grids(table: Table, columns: list[int], wanted: list[str]) -> list[Grid
 def _grid(headers: dict[int, str], split: re.Pattern[str], wanted: list[str]) -> Grid | None:
     names, spellings, columns = dict[str, str](), dict[str, str](), dict[str, dict[str, int]]()
     for column, header in headers.items():
-        if (parts := split.fullmatch(header)) and not _QUESTION.fullmatch(header):
+        if (parts := split.fullmatch(header)) and not (parts["name"].isdecimal() or _QUESTION.fullmatch(header)):
             (label,) = tokens([parts["label"]])
             spellings.setdefault(label, parts["label"])
             columns.setdefault(names.setdefault(fold(parts["name"]), parts["name"]), {})[label] = column
     labels = wanted or _common_labels(list(columns.values()))
-    if (
-        len(labels) < 2
-        or not set(labels) <= set(spellings)
-        or any(name.isdecimal() for name in columns if len(columns[name]) > 1)
-    ):
+    if len(labels) < 2 or not set(labels) <= set(spellings):
         return None
     kept = {name: {label: at for label, at in own.items() if label in labels} for name, own in columns.items()}
     if are_positions(labels):

@@ -118,6 +118,14 @@ def _refuse_doubtful_levels(table: Table, column: int, rows: list[int], shown: l
             f"{table.source}: the column {quoted(table.header[column])} has {len(counts):,} levels, beyond the limit "
             f"of {MOST_LEVELS}. Leave it out with --ignore, or give it a slope with --numeric."
         )
+    numbers: dict[str, str] = {}
+    for level, token in zip(counts, tokens(list(counts)), strict=True):
+        # $2 and 2 are likely one level, and 1.1 and 1.10 may be two.
+        if numbers.setdefault(token, level) != level:
+            raise InputError(
+                f"{table.place(rows[shown.index(level)], column)}: {quoted(level)} and {quoted(numbers[token])} are "
+                "the same number. Write them alike, or list the levels with --attributes."
+            )
     *others, (level, count) = counts.most_common()
     if count <= _MOST_SLIPS and count * _RARITY < median_high(counts[other] for other in shown):
         raise InputError(

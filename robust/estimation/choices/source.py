@@ -13,10 +13,10 @@ from robust.estimation.choices.log import Log
 from robust.estimation.choices.options import Options
 from robust.estimation.choices.roles import MEANINGS, find_role, identifiers, is_counter, names_role, require_role
 from robust.estimation.choices.words import NO, YES, means_none
-from robust.reading.names import fold, quoted
+from robust.reading.names import fold, listing, quoted
 from robust.reading.numbers import readings
 from robust.reading.statistical import ValueLabels, is_statistical, read_statistical, with_labels
-from robust.reading.tables import Table, read_table
+from robust.reading.tables import Table, first_table, read_table
 
 MOST_FEATURES = 1000
 
@@ -102,11 +102,29 @@ class Source:
                 f"The choices and the design must be paths or pandas DataFrames, not {type(given).__name__}."
             )
         if not is_statistical(Path(given)):
-            return self.log.opened(read_table(given, sheet, self.options.encoding))
+            return self.log.opened(self._sheet(given, sheet))
         table, labels = read_statistical(Path(given), self.options.encoding)
         labels = {column: own for column, own in labels.items() if self._reads_by_label(table, column, labels)}
         self.orders |= {table.header[column]: list(own.values()) for column, own in labels.items()}
         return self.log.opened(with_labels(table, labels))
+
+    def _sheet(self, path: str | os.PathLike[str], sheet: str | None) -> Table:
+        """Of a workbook's tables, the one that has answers."""
+        encoding = self.options.encoding
+        first = first_table(path, sheet, encoding)
+        answered = [table for table in (first, *first.others) if self._has_answers(table)]
+        if not first.others or not answered or path is not self.choices or self.design is not None:
+            return read_table(path, sheet, encoding)
+        if len(answered) > 1:
+            raise InputError(
+                f"{path}: the sheets {listing(table.sheet for table in answered)} all seem to hold choices. "
+                "Name one with --sheet."
+            )
+        return answered[0]
+
+    def _has_answers(self, table: Table) -> bool:
+        named = self.options.columns.get("chosen", "").split(",")[0]
+        return any(fold(name) == fold(named) if named else names_role(name, "chosen") for name in table.header)
 
     def _reads_by_label(self, table: Table, column: int, labels: ValueLabels) -> bool:
         """Levels go by their labels. Ids, answers and amounts go by their codes, unless the labels say more."""

@@ -16,7 +16,15 @@ def test_the_tutorials_commands_lead_to_a_good_design_and_a_forecast_that_holds(
     environment = os.environ | {"PYTHON": sys.executable, "PYTHONPATH": str(ROOT)}
     run = subprocess.run(["bash", "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
-    for named_in_the_text in ("Forecast", "As estimated", "best choice in", "Robust", "Nominal", "Scores"):
+    for named_in_the_text in (
+        "lowest BIC",
+        "Forecast",
+        "As estimated",
+        "best choice in",
+        "Robust",
+        "Nominal",
+        "Scores",
+    ):
         assert named_in_the_text in run.stdout
     assert "Mid-drive" in (tmp_path / "simulator.html").read_text(encoding="utf-8")
 

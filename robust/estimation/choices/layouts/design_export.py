@@ -8,7 +8,7 @@ from robust.estimation.choices.answers import read_cell
 from robust.estimation.choices.assembly import survey_of_profiles
 from robust.estimation.choices.extras import HOLDOUT_NAME, dual_responses, read_weights
 from robust.estimation.choices.options import Options
-from robust.estimation.choices.roles import MEANINGS, find_role, identifiers, listed_columns, names_role
+from robust.estimation.choices.roles import MEANINGS, find_role, identifiers, listed_columns
 from robust.estimation.choices.source import Source
 from robust.estimation.choices.tasks import Task
 from robust.estimation.choices.unfolding import Unfolding, line_of, refuse_repeated_people
@@ -98,13 +98,9 @@ def _answer_columns(source: Source, fixed_tasks: int) -> tuple[list[int], list[i
     """The columns of the random tasks, of the fixed ones, and for a task's column that of its dual response."""
     table, options = source.table, source.options
     named_dual = listed_columns(table, options, "would_buy")
-    free = [
-        column
-        for column, name in enumerate(table.header)
-        if name
-        and source.log.meanings.get(name) not in (MEANINGS[role] for role in ("respondent", "version", "weight"))
-        if not source.is_ignored(name) and not names_role(name, "weight") and column not in named_dual
-    ]
+    taken = [MEANINGS[role] for role in ("respondent", "version", "weight")]
+    free = [at for at, name in enumerate(table.header) if name and source.log.meanings.get(name) not in taken]
+    free = [at for at in free if not source.is_ignored(table.header[at]) and at not in named_dual]
     # Sawtooth names a task's dual response after the task, with _none added.
     stems = {column: _DUAL_NAME.fullmatch(table.header[column]) for column in free}
     dual = {task: at for at, stem in stems.items() if stem and (task := find_name(stem[1], table.header)) is not None}

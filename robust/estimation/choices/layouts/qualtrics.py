@@ -7,12 +7,13 @@ import re
 
 from robust.estimation.choices.embedded import Fields, read_embedded
 from robust.estimation.choices.source import Source
+from robust.estimation.choices.words import letters
 from robust.estimation.survey import Survey
 from robust.reading.names import fold, listing
 
 NAME = "the export of a Qualtrics conjoint project"
 
-_LEVEL_FIELD = re.compile(r"(.+)[._](\d{1,3})[._](\d{1,3})_CBCONJOINT", re.IGNORECASE)
+_LEVEL_FIELD = re.compile(r"(.+)[ ._](\d{1,3})[ ._](\d{1,3})[ ._]CBCONJOINT", re.IGNORECASE)
 
 
 def recognises(source: Source) -> bool:
@@ -25,7 +26,8 @@ def read(source: Source) -> Survey:
         if field := _LEVEL_FIELD.fullmatch(header):
             keys[column] = field[1]
             fields.setdefault(int(field[2]), {}).setdefault(int(field[3]), []).append(column)
-    displayed = {key: table.find(f"{key}.DISPLAY_NAME", f"{key}_DISPLAY_NAME") for key in dict.fromkeys(keys.values())}
+    headers = {letters(header): column for column, header in enumerate(table.header)}
+    displayed = {key: headers.get(letters(f"{key}.DISPLAY_NAME")) for key in keys.values()}
     source.log.explain(table, displayed.values(), "the name of an attribute shown")
     unnamed = [key for key, column in displayed.items() if column is None]
     names = {key: _listed_name(source, [at for at in keys if keys[at] == key]) or key for key in unnamed}

@@ -145,6 +145,17 @@ def test_conditions_on_two_attributes_on_a_conditional_one_and_with_a_slope():
     assert understood(travel(), numeric="Wait")["attributes"]["Wait"] == ["1", "2", "3"]
 
 
+def test_an_attribute_interacts_only_with_the_levels_to_which_it_applies():
+    table = travel()
+    features = dummies(table.assign(both=table.Mode + table.Wait.astype(str)), "both", "Cost")
+    value, _ = logit(table, features.mul(1 - table.none, axis=0).assign(none=table.none))
+    fitted = one_class(table, interaction="Mode,Wait")
+    assert fitted.log_likelihood == pytest.approx(value, abs=1e-3)
+    assert (fitted.to_dict()["not_identified"], fitted.partworths["Mode: Car x Wait: 1"][0]) == ({}, 0)
+    with pytest.raises(robust.InputError, match="applies to a single level"):
+        understood(table.replace("Train", "Bus"), interaction="Mode,Wait")
+
+
 def sawtooth(table):
     names = ["sys_RespNum", "Task", "Concept", *(f"Attribute{n}" for n in range(1, table.shape[1] - 3)), "Response"]
     return table.set_axis(names, axis=1)

@@ -18,6 +18,11 @@ BOTH_FEES = {"difference_columns": {name: {"attribute": "Fee", "level": name} fo
         (LONG, {"task": "respondent", "respondent": "respondent"}, "two roles"),
         (LONG, {"numeric": "Fees"}, "Did you mean 'Fee'"),
         (LONG, {"numeric": "Fee"}, "line 2, column 'Fee': 'Low' is not a finite number"),
+        (
+            LONG.replace("Low", "$2").replace("High", "2"),
+            {},
+            r"line 3, column 'Fee': '2' and '\$2' are the same number",
+        ),
         (LONG, {"ignore": "Fee"}, "no attribute differs"),
         (LONG.replace("1,1,2,0", "1,1,2,1"), {}, "line 3, column 'chosen': a second alternative"),
         (LONG.replace("1,1,1,1", "1,1,1,0"), {}, "line 2: no alternative of this task is chosen.*--no-choice"),

@@ -106,6 +106,18 @@ def test_a_workbook(tmp_path):
     assert_same(tmp_path / "answers.xlsx", sheet="wave 2")
 
 
+def test_the_sheet_with_the_choices_is_found_and_two_are_refused(tmp_path):
+    with pd.ExcelWriter(tmp_path / "answers.xlsx") as workbook:
+        SURVEY.groupby("Brand").Price.count().to_excel(workbook, sheet_name="Counts")
+        SURVEY.to_excel(workbook, sheet_name="Main", index=False)
+    assert_same(tmp_path / "answers.xlsx")
+    assert "'Main'" in notes(tmp_path / "answers.xlsx")
+    with pd.ExcelWriter(tmp_path / "answers.xlsx", mode="a") as workbook:
+        PAIRS.drop(columns=["Extra", "Price"]).to_excel(workbook, sheet_name="Pilot", index=False)
+    with pytest.raises(robust.InputError, match=r"'Main', 'Pilot' all seem to hold choices.*--sheet"):
+        understood(tmp_path / "answers.xlsx")
+
+
 def test_levels_that_are_numbers_stay_levels_in_their_order():
     assert list(estimates(SURVEY.assign(Price=SURVEY.Price.replace("10", "100")))) == [
         *COLUMNS[:5],
@@ -312,6 +324,8 @@ def native_export(key, with_names):
 def test_qualtrics_own_export():
     assert_same(native_export("feature", with_names=True), PAIRS)
     assert "Left out 'Gender', 'vers_CBCONJOINT'" in notes(native_export("feature", with_names=True))
+    with pytest.raises(robust.InputError, match="the name of this level's attribute is missing"):
+        understood(native_export("feature", with_names=True).assign(**{"feature1.DISPLAY_NAME": ""}))
     assert_same(native_export("9f-4e", with_names=False), PAIRS, attributes=LEVELS)
     assert "no names for the attributes '9f-4e0'" in notes(native_export("9f-4e", with_names=False))
 

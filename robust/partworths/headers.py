@@ -36,7 +36,7 @@ _BOOKKEEPING = re.compile(
 )
 _BOOKKEEPING_PREFIXES = ("rlh", "id", "respondent", "resp", "group", "segment", "cluster", "holdout", "hot")
 _CODE = re.compile(r"(A\d+)(B\d+)|(Att(?:ribute)?[ _]?\d+)[ _.:-]*(Lev(?:el)?[ _]?\d+)", re.IGNORECASE)
-_SLOPE = re.compile(r"(.+?)(?:[_.]lin|[ _.]linear| ?[(\[]lin(?:ear)?[)\]])", re.IGNORECASE)
+_SLOPE = re.compile(r"(.+?)(?:[_.]lin|(?:: |[ _.])linear| ?[(\[]lin(?:ear)?[)\]])", re.IGNORECASE)
 
 Groups = dict[str, dict[str, int]]
 """Attribute to level to column."""

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from nominal.arrays import Floats
-from robust.errors import InputError
 from robust.partworths import headers
 from robust.partworths.coding import Coding, attribute_place
 from robust.partworths.interactions import Interaction
@@ -101,10 +100,11 @@ def _runs(table: Table, pairs: dict[int, list[Pair]], codings: list[Coding]) -> 
         if not fits:
             unknown = next((half for half in splits[0] if headers.name_key(half) not in meanings), None)
             cure = suggest(unknown, (term for coding in codings for term in coding.terms)) if unknown else ""
-            raise InputError(
+            raise UnplacedError(
                 f"{table.source}, column {quoted(table.header[column])}: this looks like an interaction, but "
                 f"{f'{quoted(unknown)} is no known level' if unknown else 'both levels are of one attribute'}. List "
-                f"what is missing under market.attributes, or this column under market.ignore_columns. {cure}".strip()
+                f"what is missing under market.attributes, or this column under market.ignore_columns. {cure}".strip(),
+                [table.header[column]],
             )
         before = runs[-1].cells if runs else {}
         kept = {

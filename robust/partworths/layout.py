@@ -8,7 +8,13 @@ from robust.partworths.attribute_columns import listed_codings
 from robust.partworths.coding import Coding
 from robust.partworths.interaction_columns import find_interactions
 from robust.partworths.interactions import Interaction
-from robust.partworths.left_out import column_name, refuse_near_misses, refuse_unused_sizes, refuse_unused_utilities
+from robust.partworths.left_out import (
+    UnplacedError,
+    column_name,
+    refuse_near_misses,
+    refuse_unused_sizes,
+    refuse_unused_utilities,
+)
 from robust.partworths.options import TableOptions
 from robust.partworths.pair_headers import Pair, pair_headers
 from robust.reading.documents import Location
@@ -49,15 +55,16 @@ def find_layout(table: Table, options: TableOptions) -> Layout:
     filtered = {column for name in options.filter or {} for column in named_columns(table, name, ("market", "filter"))}
     free = [column for column in range(len(table.header)) if column not in {*ignored, *roles.values()}]
     pairs = pair_headers(table, options.attributes, [column for column in free if column not in filtered])
-    ignored |= _pairs_of_ignored_levels(table, pairs, ignored)
+    ignored |= _pairs_with(table, pairs, ignored)
     free = [column for column in free if column not in pairs]
     codings = _codings(table, options, [column for column in free if column not in filtered])
     if not codings:
         raise _no_attributes(table)
-    pairs = {column: splits for column, splits in pairs.items() if column not in ignored}
     free = _without(free, codings)
     roles = evident_roles(table, free, taken=roles)
     free = [column for column in free if column not in roles.values()]
+    free += sorted(_pairs_with(table, pairs, set(free)) - ignored)
+    pairs = {column: splits for column, splits in pairs.items() if column not in {*ignored, *free}}
     unused = [column for column in free if column not in filtered]
     refuse_near_misses(table, unused, codings, roles)
     left_out = sorted(column for column in {*free, *ignored} if table.header[column] or any(table.texts(column)))
@@ -102,9 +109,10 @@ def _stated_roles(table: Table, options: TableOptions) -> dict[str, int]:
     return roles
 
 
-def _pairs_of_ignored_levels(table: Table, pairs: dict[int, list[Pair]], ignored: set[int]) -> set[int]:
-    gone = {headers.name_key(table.header[column]) for column in ignored}
-    gone -= {headers.name_key(header) for column, header in enumerate(table.header) if column not in ignored}
+def _pairs_with(table: Table, pairs: dict[int, list[Pair]], unused: set[int]) -> set[int]:
+    """The interactions that share the fate of an unused column, because it is one of their halves."""
+    gone = {headers.name_key(table.header[column]) for column in unused}
+    gone -= {headers.name_key(header) for column, header in enumerate(table.header) if column not in unused}
     return {column for column, splits in pairs.items() if gone & set(map(headers.name_key, splits[0]))}
 
 
@@ -133,7 +141,12 @@ def _unlisted_codings(table: Table, free: list[int], listed: list[Coding]) -> li
         groups |= headers.with_underscores(table, [column for column in free if column not in coded])
         groups = _without_answers(table, groups)
     groups = {name: levels for name, levels in groups.items() if not _are_statistics(table, name, levels)}
-    for name in groups:
+    for name, levels in groups.items():
+        if list(map(fold, levels)) in (["slope"], ["linear"], ["lin"]):
+            raise UnplacedError(
+                f"{table.source}: {quoted(name)} is a slope. Under market.attributes, give it its values to try.",
+                [table.header[column] for column in levels.values()],
+            )
         if any(fold(name) == fold(coding.name) for coding in listed):
             raise InputError(f"{table.source}: two sets of columns are called {quoted(name)}. Rename or ignore one.")
     return [Coding.of_levels(name, dict(levels)) for name, levels in groups.items()]
@@ -159,6 +172,7 @@ def _without_answers(table: Table, groups: headers.Groups) -> headers.Groups:
 def _no_attributes(table: Table) -> InputError:
     return InputError(
         f"{table.source}: no column is headed like 'Attribute: Level'. The header holds {listing(table.header)}. "
-        "If these are bare level labels, list them under market.attributes; `robust init --from FILE` drafts the list."
+        "If these are bare level labels, list them under market.attributes; `robust init --from FILE` drafts the list. "
+        "If each row is a level, head the columns id, attribute, level and utility."
         + "".join(f" ({note})" for note in table.notes)
     )

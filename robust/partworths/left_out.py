@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -113,6 +114,9 @@ def like_utilities(table: Table, free: list[int], used: list[int]) -> list[int]:
 
 def _sample(table: Table, column: int) -> Floats:
     cells = [row[column] for row in table.rows[:_SAMPLED_ROWS]]
+    with suppress(ValueError):
+        if np.isfinite(plain := np.array(list(map(float, cells)))).all():
+            return plain
     numbers = (parse_number(cell, "," if "," in cell else ".") for cell in cells)
     return np.array([number for number in numbers if number is not None])
 

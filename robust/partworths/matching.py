@@ -61,7 +61,7 @@ def _key(header: str) -> str:
 
 def _names(customers: Customers) -> Iterator[tuple[int, list[str]]]:
     """Each column's full name, and then other ways to write it."""
-    bare = {}
+    bare: dict[str, str] = {}
     for coding in customers.codings:
         bare |= dict(zip(coding.terms, coding.estimated or coding.terms, strict=True))
         terms = [term for term in coding.terms if coding.slope or bare[term] != coding.reference]

@@ -11,7 +11,7 @@ from robust.reading.tables import Table
 
 Pair = tuple[str, str]
 
-TIMES = re.compile(r" [xX] |_[xX]_|\.[xX]\.| ?[×✕*] ?")
+TIMES = re.compile(r" [xX] |_[xX]_|\.[xX]\.| ?[×✕] ?| ?(?<!\*)\*(?!\*) ?")
 _R_COLON = re.compile(r"(?<=\S):(?=[^\s\d])")
 _BETWEEN_LEVELS = re.compile(rf"{TIMES.pattern}| ?[,/&|] ?")
 _MOST_SIGNS = 6

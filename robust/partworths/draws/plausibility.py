@@ -38,12 +38,12 @@ def distance(values: Floats, customers: Customers) -> float:
 
 
 class _Comparison(NamedTuple):
-    """The table and the draws' mean as contrasts, with each column's variance within a type over the `count` draws."""
+    """The table and the draws' mean as contrasts, with each column's variance within a type over the `draws`."""
 
     table: Floats
     mean: Floats
     variances: Floats
-    count: int
+    draws: int
     is_sample: bool
 
     def excess(self, of_variance: float, of_size: float, by_column: bool = False) -> Floats:
@@ -51,7 +51,7 @@ class _Comparison(NamedTuple):
 
         Few draws leave more to chance. So do segments, whose estimates need not be their draws' mean.
         """
-        chance = 9 / (self.count if self.is_sample else min(self.count, len(self.table)))
+        chance = 9 / (self.draws if self.is_sample else min(self.draws, len(self.table)))
         allowed = max(of_variance, chance * (1 + by_column)) * self.variances
         misfits = np.mean((self.mean - self.table) ** 2, axis=0)
         if not by_column:

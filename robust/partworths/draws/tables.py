@@ -116,7 +116,7 @@ def _refuse_gaps(source: str, draws: Ints, types: Ints, names: Sequence[str], la
     """Every type needs every draw, once."""
     counts = np.bincount(types)
     usual = Counter(counts.tolist()).most_common(1)[0][0]
-    for place in np.flatnonzero(counts != usual):
+    for place in np.flatnonzero(counts != usual).tolist():
         raise InputError(
             f"{source}: {quoted(names[place])} has {counts[place]:,} draws, but most types have {usual:,}. "
             "Give each type a row for every draw."
@@ -126,7 +126,7 @@ def _refuse_gaps(source: str, draws: Ints, types: Ints, names: Sequence[str], la
             f"{source}: {quoted(names[types[row]])} has the draw {quoted(labels[draws[row]])} twice. "
             "Remove one of the rows, or add a column chain if they are of different chains."
         )
-    for draw in np.flatnonzero(np.bincount(draws) < len(names)):
+    for draw in np.flatnonzero(np.bincount(draws) < len(names)).tolist():
         missing = np.setdiff1d(np.arange(len(names)), types[draws == draw])[0]
         raise InputError(
             f"{source}: {quoted(names[missing])} has no row for the draw {quoted(labels[draw])}. "

@@ -53,13 +53,15 @@ def find_labels(table: Table, options: TableOptions) -> Labels | None:
     if has_constant:
         return None
     for column, header in enumerate(table.header):
+        is_named = column in (level, attribute) or headers.squeezed(header) in _TERM
+        if in_header and not is_named:
+            continue
         cells = list(dict.fromkeys(row[column] for row in table.rows[:_SAMPLED_ROWS] if row[column]))
         if len(cells) < 2 or all(map(readings, cells)) or header == options.id_column:
             continue
-        is_named = column in (level, attribute) or headers.squeezed(header) in _TERM
         are_levels = 2 * _count_levels(cells, listed) > len(cells)
         if in_header:
-            is_evident = is_named and are_levels
+            is_evident = are_levels
         elif headers.squeezed(header) in headers.ROLES["id"] and fold(header) != "name":
             is_evident = False
         else:

@@ -180,6 +180,22 @@ def test_init_drafts_a_slope_that_the_user_must_complete(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "table",
+    [
+        BARE.format("Fee_Lin,Alto x Fee_Lin", "-0.1,0.3", "-0.2,0.1"),
+        "Brio,Large,Brio x Large,none\n0.5,0.3,-0.2,0",
+        "No,Yes,No,Yes,Alto,Brio,Alto x No,Alto x Yes,none\n1,-1,2,-2,3,-3,0.5,-0.5,0",
+    ],
+)
+def test_init_writes_a_draft_where_interactions_are_in_doubt(tmp_path, table):
+    (tmp_path / "table.csv").write_text(table)
+    path, needs, _ = write_draft(tmp_path / "table.csv", tmp_path)
+    assert " x " in needs[-1]
+    with refused("market."):
+        prepare(load_study(path))
+
+
+@pytest.mark.parametrize(
     ("name", "slopes", "counts"),
     [
         ("sawtooth_hb_raw_9_attributes", {}, [3, 2, 4, 4, 2, 4, 6, 6, 6]),

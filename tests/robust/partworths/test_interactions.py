@@ -120,6 +120,7 @@ def test_two_slopes_multiply_and_an_interpolated_level_mixes_its_cells():
         {"Drive": ["4", "4 x 2", "4 x 4"], "Doors": ["2", "4"]},
         {"Print": ["10 x 15 cm", "13 x 18 cm", "10"], "Strap": ["15 cm", "18 cm"]},
         {"Pack": ["Can", "Bottle", "Can x 6", "Bottle x 6"], "Hotel": ["3* hotel", "4* hotel"]},
+        {"Hotel": ["*", "**", "***", "****"], "Board": ["Half", "Full"]},
         {"Phone": ["iPhone", "iPhone X", "iPhone X Max"], "Width x Height": ["10 x 15", "20 x 30"]},
     ],
 )
@@ -168,6 +169,11 @@ def test_labels_that_fit_several_attributes_are_settled_by_the_file_or_by_the_st
 def test_a_doubtful_interaction_is_refused(more, market, message):
     with refused(*message):
         utilities(main_effects() | dict.fromkeys(more, -0.5), market)
+
+
+def test_a_cross_of_two_answers_is_left_out_with_them():
+    table = table_of(main_effects() | {"Age": 3, "Sex": 2, "Age x Sex": 6})
+    assert reading_notes(load_study(study_of(table)))[0].endswith("'Age', 'Sex', 'Age x Sex'.")
 
 
 def test_ignoring_a_level_takes_its_interactions_along():

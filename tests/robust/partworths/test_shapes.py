@@ -1,5 +1,6 @@
 """Long and transposed partworths read like the wide table."""
 
+import pandas as pd
 import pytest
 
 from robust.studies.model import load_study
@@ -101,6 +102,13 @@ def test_every_shape_gives_the_same_market_however_it_is_saved(name, tmp_path):
     assert_is_the_market(prepare(load_study({"market": {"partworths": tmp_path / "table.csv", **market}})))
 
 
+def test_a_frame_may_be_transposed_as_it_is():
+    table = inline(TRANSPOSED)
+    frame = pd.DataFrame(table["rows"], columns=table["columns"]).set_index("Level").astype(float)
+    for own in (frame, frame.rename_axis(None)):
+        assert_is_the_market(prepare(load_study({"market": {"partworths": own}})))
+
+
 def test_rows_may_come_in_any_order_and_letter_case():
     header, *rows = LONG.splitlines()
     assert_is_the_market(case_of("\n".join([header, *rows[:6], *(row.replace("Mid", "MID") for row in rows[:5:-1])])))
@@ -164,6 +172,7 @@ def test_a_wide_table_stays_wide(table):
         (LONG.replace("0.75", "n/a"), ["row 8, column 'utility'", "not a finite number"]),
         (LONG.replace("b,3,Fee,Mid", "b,2,Fee,Mid"), ["'weight'", "same weight"]),
         (SHAPES["long, with errors"][0].replace("estimate,std.error", "x,y"), ["which of", "'utility'"]),
+        (LONG + "\na,1,Size,slope,0.1\nb,3,Size,slope,0.2", ["'Size' is a slope", "market.attributes"]),
         (TRANSPOSED.replace("0.75", ""), ["row 2, column 'b'", "missing"]),
         (TRANSPOSED + "\nSlope,-0.1,0.2", ["'Slope'", "look like utilities"]),
         ("Attribute,Level,a\nFee,Low,1\n,High,2\n,None,0.5", ["row 3", "level of the attribute above or the none"]),

@@ -61,7 +61,7 @@ class Overview:
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
         self._pairs: dict[Pair, Pair] = {}
-        self.points = [self._point(number, case) for number, case in enumerate(sweep, start=1)]
+        self.points = [self._point(number, case) for number, case in enumerate(sweep.cases(hits=False), start=1)]
         self.solved = [point for point in self.points if point.line]
         keys = dict.fromkeys(key for point in self.points for key in point.values)
         self.places = {key: _places(point.values.get(key) for point in self.points) for key in keys}

@@ -19,6 +19,7 @@ from robust.reading.names import clean, listing, quoted
 from robust.reading.numbers import number_text
 from robust.reading.origin import BadKeyError, Origin, expanded
 from robust.reading.tables import Table, read_table
+from robust.records.frontier import Frontier
 from robust.records.result import Result
 from robust.studies.conditions import says_not_applicable
 from robust.studies.profiles import Profiles
@@ -80,7 +81,11 @@ def _typed_pairs(text: str, profiles: Profiles) -> list[tuple[str, str]]:
 
 def _entries(given: Any, location: Location) -> Iterator[tuple[Any, Any, Location]]:
     """The name, if it stands outside, the content and the place of each design."""
-    if is_list(given) and not hasattr(given, "to_dict"):
+    given = given.to_dict() if isinstance(given, Frontier) else given
+    if isinstance(given, Mapping) and {"format_version", "points"} <= set(given):
+        for place, point in enumerate(given["points"]):
+            yield f"Point {place + 1}", point["designs"], (*location, "points", place)
+    elif is_list(given) and not hasattr(given, "to_dict"):
         yield from ((None, entry, (*location, place)) for place, entry in enumerate(given))
     elif isinstance(given, Mapping) and list(given) == ["designs"]:
         yield from _entries(given["designs"], (*location, "designs"))

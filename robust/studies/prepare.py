@@ -16,8 +16,6 @@ from robust.studies.model import Study
 from robust.studies.rules import read_rules
 from robust.studies.uncertainty import Ingredients, deviations_table, uncertainty_set
 
-__all__ = ["customers_of", "log_notes", "prepare", "reading_notes"]
-
 
 def prepare(study: Study, *, solves_here: bool = True) -> Case:
     """The study's base case, with all of its input checked."""

@@ -26,7 +26,7 @@ from robust.reading.fields import (
 from robust.reading.origin import BadKeyError
 
 MOST_SYNTHETIC_PARTWORTHS = 10_000_000
-MOST_SYNTHETIC_TYPES = 1_000_000
+MOST_SYNTHETIC_TYPES = 250_000
 
 SetKind = Literal["product", "joint", "draws"]
 ObjectiveKind = Literal["share", "profit", "revenue"]

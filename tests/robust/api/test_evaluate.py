@@ -195,3 +195,11 @@ def test_the_command(tmp_path):
     refused = run("--designs", tmp_path / "absent.csv")
     assert refused.returncode == 2
     assert "absent.csv" in refused.stderr
+
+
+def test_the_points_of_a_frontier_can_be_scored(tmp_path):
+    study = Commercial(1, ("only_if", "conditional"), profit=True).study
+    frontier = robust.frontier(study)
+    (tmp_path / "frontier.json").write_text(json.dumps(frontier.to_dict()))
+    for given in (frontier, tmp_path / "frontier.json"):
+        assert [score.design for score in robust.evaluate(study, given).scores] == [p.design for p in frontier.points]

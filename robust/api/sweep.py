@@ -26,4 +26,4 @@ def sweep(
     `status` tells of them.
     """
     finished = sweep_study(study, out, Options(address, cpus, spread, progress)).sweep
-    return pd.DataFrame(map(row_of, finished)).astype(dict.fromkeys(NUMBERS, float))
+    return pd.DataFrame(map(row_of, finished.cases(hits=False))).astype(dict.fromkeys(NUMBERS, float))

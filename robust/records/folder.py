@@ -8,6 +8,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
+from pydantic_core import from_json
+
 from robust.errors import InputError
 from robust.reading.documents import inline_text
 from robust.records.case import Case
@@ -124,14 +126,20 @@ class Sweep:
         return len(self.entries)
 
     def __iter__(self) -> Iterator[SweptCase]:
+        return self.cases()
+
+    def cases(self, hits: bool = True) -> Iterator[SweptCase]:
+        """Without their `hits`, of which there is one for each customer type, results are much quicker to read."""
         for entry in self.entries:
-            record = self.record(entry.id) or Record()
+            record = self.record(entry.id, hits) or Record()
             yield SweptCase(entry.id, entry.values, entry.settings, record.result, record.error)
 
-    def record(self, case_id: str) -> Record | None:
+    def record(self, case_id: str, hits: bool = True) -> Record | None:
         if (stored := read_document(self._record_path(case_id))) is None:
             return None
         result = stored.pop("result")
+        if result and not hits:
+            result["hits"] = []
         return Record(result and Result.from_dict(result), **stored)
 
     def save_record(self, case_id: str, record: Record) -> None:
@@ -164,10 +172,17 @@ def value_text(value: object) -> str:
 def read_document(path: Path) -> dict[str, Any] | None:
     """What `write_document` stored, or None if the file is missing or damaged, so that its work is done again."""
     try:
-        stored = json.loads(path.read_bytes())
+        stored = _parsed(path.read_bytes())
     except (OSError, ValueError):
         return None
     return upgraded(stored, str(path)) if isinstance(stored, dict) and stored.get("format_version") else None
+
+
+def _parsed(content: bytes) -> Any:
+    try:
+        return from_json(content)  # three times as quick
+    except ValueError:  # it refuses the lone surrogates that a name may hold
+        return json.loads(content)
 
 
 def write_document(path: Path, content: dict[str, Any]) -> None:

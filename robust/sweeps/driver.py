@@ -46,7 +46,7 @@ def sweep_study(study: StudyLike, out: str | os.PathLike[str] | None, options: O
 def run_sweep(plan: Plan, folder: Path, options: Options) -> Swept:
     with owning(folder):
         sweep = _declare(plan, folder)
-        statuses = {case_id: (sweep.record(case_id) or Record()).status for case_id in plan.cases}
+        statuses = {case_id: (sweep.record(case_id, hits=False) or Record()).status for case_id in plan.cases}
         if left := [case_id for case_id, status in statuses.items() if status in UNFINISHED]:
             session.check_can_run(options)
         with Stop() as stop, Display(len(statuses), len(statuses) - len(left), options.progress) as display:

@@ -43,7 +43,8 @@ class Jobs:
         self._address = address if "://" in address else f"http://{address}"
         if not self._address.startswith(("http://", "https://")):
             raise InputError(f"--address {address} is not a dashboard. Give one such as http://127.0.0.1:8265.")
-        logging.getLogger("ray").setLevel(logging.ERROR)
+        for name in ("ray", "ray.dashboard.modules.dashboard_sdk"):
+            logging.getLogger(name).setLevel(logging.ERROR)
         # Ray's client would prefer these variables to the address that it is given.
         with self._reaching(), environment(dict.fromkeys(("RAY_ADDRESS", "RAY_API_SERVER_ADDRESS"), self._address)):
             self._client = JobSubmissionClient(self._address)
@@ -165,8 +166,9 @@ class Jobs:
         except AuthenticationError as error:
             raise InputError(f"The Ray cluster at {self._address} {token_advice(error)}") from error
         except (OSError, RuntimeError) as error:
+            reason = "the connection failed." if isinstance(error, OSError) else str(error).strip()[:300]
             raise InputError(
-                f"The Ray dashboard at {self._address} cannot be used: {str(error).strip()[:300]} {check} "
+                f"The Ray dashboard at {self._address} cannot be used: {reason} {check} "
                 "A job that was submitted does not depend on this machine."
             ) from error
 

@@ -1,7 +1,6 @@
 """The results of a sweep as rows: results.csv, the DataFrame, and the table that ends the command."""
 
 from collections import Counter
-from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -44,15 +43,15 @@ def row_of(case: SweptCase) -> Row:
 
 def write_results(sweep: Sweep) -> Path:
     """Reads the cases twice, first for the columns, rather than hold them all."""
-    columns = list({key: None for case in sweep for key in row_of(case)})
-    rows = (map(row_of(case).get, columns) for case in sweep)
+    columns = list({key: None for case in sweep.cases(hits=False) for key in row_of(case)})
+    rows = (map(row_of(case).get, columns) for case in sweep.cases(hits=False))
     path = sweep.folder / "results.csv"
     write_atomically(path, (csv_text([columns]) + csv_text(rows)).encode())
     return path
 
 
-def count_statuses(cases: Iterable[SweptCase]) -> Counter[str]:
-    return Counter(case.status for case in cases)
+def count_statuses(sweep: Sweep) -> Counter[str]:
+    return Counter(case.status for case in sweep.cases(hits=False))
 
 
 def summary(sweep: Sweep) -> str:

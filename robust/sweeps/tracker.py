@@ -1,5 +1,6 @@
 """Runs the mirror in MLflow in a process of its own, so that solving never waits for the store or fails with it."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from robust.tracking.news import News
 from robust.tracking.store import open_store, quiet_settings, tracking_uri
 from robust.tracking.sweep import SweepRuns
 
+WARNING_SECONDS = 600.0
 STALL_SECONDS = 120.0
 SHORT_STALL_SECONDS = 15.0
 """For a store that has failed already, or a user who has asked to stop."""
@@ -35,7 +37,7 @@ class Tracker:
         self._display = display
         self._state = State(sum(status != "pending" for status in statuses.values()))
         self._invitation: str | None = None
-        self._warned_of: str | None = None
+        self._warned = -math.inf
         self._heard = time.monotonic()
         self._closed = threading.Event()
         self._child = Child(_work, _Subject(plan, sweep, statuses), self._hear, quiet_settings())
@@ -70,8 +72,8 @@ class Tracker:
         if isinstance(message, Gone):
             last_line = message.last_words.rpartition("\n")[2]
             message = State(self._state.unsent, f"the process that sends them has ended: {last_line}", is_closed=True)
-        if message.trouble not in (None, self._warned_of) and not (self._state.trouble or message.is_closed):
-            self._warned_of = message.trouble
+        if message.trouble and not message.is_closed and self._heard > self._warned + WARNING_SECONDS:
+            self._warned = self._heard
             self._display.warn(f"MLflow is not available, so runs will be sent later: {message.trouble}")
         if message.invitation not in (None, self._invitation):
             self._invitation = message.invitation

@@ -67,7 +67,7 @@ def budget_chart(sweep: Sweep) -> np.ndarray | None:
 
 
 def _outcomes(sweep: Sweep) -> Iterator[_Outcome]:
-    for case in sweep:
+    for case in sweep.cases(hits=False):
         result, settings = case.result, case.settings
         if result and settings.set and settings.tail is None and result.wcl is not None and result.ri is not None:
             budget = settings.budget if result.budget is None else result.budget

@@ -1,5 +1,6 @@
 """Keeps the runs of a sweep in step with its news. The store may lag or fail, and the sweep never waits for it."""
 
+import itertools
 import math
 import time
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from robust.tracking.sweep import SweepRuns
 BEAT_SECONDS = 2.0
 """How often the running cases and the counts are brought up to date."""
 RETRY_SECONDS = 3.0
+"""The pause after a failure. It grows with each further one, to ten times this."""
 HURRY_SECONDS = 3.0
 REST = 3.0
 """While cases are being solved, sending one that has ended is followed by a rest of so many times its CPU time."""
@@ -55,7 +57,7 @@ class Mirror:
 
     def run(self) -> None:
         """Returns when the sweep has closed, and its runs are sent or a last try has failed."""
-        while True:
+        for failures in itertools.count(1):
             self._listen(0)
             is_last_try = self._closing is not None
             self._unsent = {case_id: None for case_id, status in self._statuses.items() if status != "pending"}
@@ -63,15 +65,16 @@ class Mirror:
             try:
                 self._follow(self._connect())
                 trouble = "the sweep was stopped" if self._unsent else None
-                return self._tell(State(len(self._unsent), trouble, is_closed=True))
+                break
             except Exception as error:  # stores fail in many ways, and none may end the sweep
                 trouble = " ".join(str(error).split())[:300] or repr(error)
                 self._tell(State(len(self._unsent), trouble))
             if is_last_try and self._closing:
                 with suppress(Exception):  # a store that refuses only some things can still close its runs
                     self._connect().close(self._closing.status, self._closing.files)
-                return self._tell(State(len(self._unsent), trouble, is_closed=True))
-            self._rest(RETRY_SECONDS)
+                break
+            self._rest(RETRY_SECONDS * min(failures, 10))
+        self._tell(State(len(self._unsent), trouble, is_closed=True))
 
     def _follow(self, runs: SweepRuns) -> None:
         self._tell(State(len(self._unsent), invitation=runs.invitation))

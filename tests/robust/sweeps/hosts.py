@@ -29,7 +29,8 @@ class Host:
         (home / "ray_bootstrap_config.yaml").write_text("{}")
         inherited = plain_environment()
         path = f"{Path(sys.executable).parent}:{inherited['PATH']}"
-        self._variables = inherited | {"HOME": str(home), "PATH": path} | variables
+        modules = f"{Path(__file__).with_name('host_site')}:{inherited['PYTHONPATH']}"
+        self._variables = inherited | {"HOME": str(home), "PATH": path, "PYTHONPATH": modules} | variables
         self._programs = []
         # Ray's folder is the host's own too. The shell stays, to reap the daemons that end.
         boot = "mkdir -p /tmp/ray && mount -t tmpfs tmpfs /tmp/ray && ip link set lo up && echo up && cat; true"
@@ -38,8 +39,8 @@ class Host:
         [self.init] = self._power.process.children()
 
     def start(self, script):
-        enter = ["nsenter", "--target", self.init.pid, "--net", "--mount", "--pid", f"--wd={self.home}"]
-        self._programs.append(Program([*enter, "sh", "-ec", script], self.home, self._variables))
+        enter = ["nsenter", "--target", self.init.pid, "--net", "--mount", "--pid"]
+        self._programs.append(Program([*enter, "sh", "-ec", f"cd\n{script}"], self.home, self._variables))
         return self._programs[-1]
 
     def run(self, script, code=0):
@@ -66,7 +67,7 @@ class Network:
         self._switch.run("ip link add switch type bridge && ip link set switch up")
 
     def add(self, name, address, variables):
-        self._hosts.append(host := Host(self._folder / name, variables))
+        self._hosts.append(host := Host(self._folder / name, variables | {"OWN_ADDRESS": address}))
         on_the_switch = ["nsenter", "--target", str(self._switch.init.pid), "--net", "ip", "link", "add", name]
         subprocess.run(
             [*on_the_switch, "type", "veth", "peer", "name", "eth0", "netns", str(host.init.pid)], check=True

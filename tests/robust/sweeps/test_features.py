@@ -23,6 +23,7 @@ SETS = [
 def test_they_match_single_solves_reach_the_table_and_mlflow_and_resume(tmp_path, monkeypatch):
     monkeypatch.setenv("MLFLOW_TRACKING_URI", uri := sqlite_uri(tmp_path / "mlflow.db"))
     base = Commercial(3, ("only_if", "summed"), "draws", profit=True, products=2).study
+    base["rules"] = [{"allow": {"Brand": ["Brio"]}, "products": [1]}]  # a Brio has no timer
     study, out = robust.Study(**base, sweep={"products": [1, 2], "uncertainty": SETS}), tmp_path / "out"
     frame = robust.sweep(study, out, cpus=2, spread=True)
 
@@ -34,9 +35,9 @@ def test_they_match_single_solves_reach_the_table_and_mlflow_and_resume(tmp_path
         for key in ("objective", "forecast.value", "forecast.low", "forecast.chance_best", "prices.1", "budget"):
             assert found.get(key) == pytest.approx(figures(alone).get(key))
             assert run.data.metrics.get(key) == found.get(key) == (float(row[key]) if row[key] else None)
-        assert row["design.Timer"] == (alone.design["Timer"] or "")
+        assert (row["design.Timer"], row["design.Price"]) == ("", alone.design["Price"])
         assert ("budget" in run.data.params) == (alone.budget is None)
-    assert frame["design.Timer"].isna().any() and frame["budget"].count() == 4
+    assert frame["design.Timer"].isna().all() and frame["budget"].count() == 4
     assert "forecast" in summary(sweep) and "90% interval" in summary(sweep)
 
     monkeypatch.setattr("robust.sweeps.session.solve", lambda *_: pytest.fail("something is solved again"))

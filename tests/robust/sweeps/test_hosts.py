@@ -115,3 +115,5 @@ def test_a_sweep_outlasts_a_cut_link_and_a_killed_head(network):
     children.sort(key=lambda run: run.info.run_name)
     assert [run.data.metrics["objective"] for run in children] == [case.result.objective for case in sweep]
     assert sum(run.data.metrics["restarts"] for run in children) >= 1
+    for host in (head, steady, shaky):
+        assert host.run("grep -rl 'external connectivity' /tmp/ray *.err || true").stdout == ""

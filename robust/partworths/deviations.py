@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,15 +13,22 @@ from robust.partworths.layout import evident_roles
 from robust.partworths.matching import matched_columns, same_column
 from robust.partworths.options import TableOptions
 from robust.partworths.shapes import as_wide
-from robust.reading.names import quoted
+from robust.reading.names import fold, listing, quoted
 from robust.reading.tables import Table
 
 _NEEDS = "A deviations table needs every level and interaction of the partworths, with 0 where one is certain."
 
 
+class Deviations(NamedTuple):
+    """Those of `Customers.values` and those of the intercept, both before the exponent."""
+
+    values: Floats
+    intercept: Floats
+    notes: tuple[str, ...]
+
+
 @lru_cache(maxsize=8)
-def read_deviations(table: Table, customers: Customers) -> tuple[Floats, Floats]:
-    """The deviations of `customers.values`, and those of the intercept, both before the exponent."""
+def read_deviations(table: Table, customers: Customers) -> Deviations:
     fitting = {}
     for own in (table, *table.others):
         with suppress(InputError):
@@ -33,7 +41,7 @@ def read_deviations(table: Table, customers: Customers) -> tuple[Floats, Floats]
     return fitting.get(table) or _from_table(table, customers)
 
 
-def _from_table(given: Table, customers: Customers) -> tuple[Floats, Floats]:
+def _from_table(given: Table, customers: Customers) -> Deviations:
     table = as_wide(given, TableOptions(attributes=customers.options.attributes))
     matched = matched_columns(table, customers, _NEEDS)
     free = [column for column in range(len(table.header)) if column not in matched.values()]
@@ -45,7 +53,12 @@ def _from_table(given: Table, customers: Customers) -> tuple[Floats, Floats]:
     intercept = np.zeros(len(rows))
     if "intercept" in roles:
         intercept = bounded_numbers(table, roles["intercept"], rows, unsigned="deviation")
-    return values, intercept
+    known = set(map(fold, customers.table.header)) if customers.table else set()
+    unused = [column for column in free if column not in roles.values() and fold(table.header[column]) not in known]
+    notes = list(table.notes)
+    if names := [table.header[column] for column in unused if any(table.texts(column)) and table.is_numeric(column)]:
+        notes.append(f"{table.source}: left out these columns, which match no partworth: {listing(names)}.")
+    return Deviations(values, intercept, tuple(notes))
 
 
 def _matched_rows(table: Table, id_column: int | None, customers: Customers) -> list[int]:

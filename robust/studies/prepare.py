@@ -14,7 +14,7 @@ from robust.studies.margins import read_margins
 from robust.studies.markets import competition, customers_of, draws_of, offers_of, posterior_of, profiles_of
 from robust.studies.model import Study
 from robust.studies.rules import read_rules
-from robust.studies.uncertainty import Ingredients, deviations_table, uncertainty_set
+from robust.studies.uncertainty import Ingredients, deviations_of, uncertainty_set
 
 
 def prepare(study: Study, *, solves_here: bool = True) -> Case:
@@ -52,7 +52,7 @@ def prepare(study: Study, *, solves_here: bool = True) -> Case:
 
 def reading_notes(study: Study) -> list[str]:
     """What the user should hear of how the study was read, such as the columns that were left out."""
-    sources = (customers_of(study), deviations_table(study), draws_of(study), offers_of(study))
+    sources = (customers_of(study), deviations_of(study), draws_of(study), offers_of(study))
     notes = [note for source in sources if source is not None for note in source.notes]
     if study.market.price and study.objective.kind == "revenue" and study.objective.has_margins:
         notes.append("objective: under market.price, revenue is the price alone. The margins count for profit only.")

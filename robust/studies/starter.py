@@ -16,8 +16,8 @@ from robust.partworths.sheets import from_one_sheet
 from robust.reading.documents import inline_text
 from robust.reading.names import listing
 from robust.reading.tables import Table, first_table
+from robust.studies.markets import customers_of
 from robust.studies.model import load_study
-from robust.studies.prepare import customers_of
 
 STUDY_NAME = "study.yaml"
 

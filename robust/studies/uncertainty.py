@@ -9,9 +9,9 @@ import numpy as np
 from nominal.arrays import Floats
 from nominal.problem import Problem
 from robust.partworths.customers import open_table
-from robust.partworths.deviations import read_deviations
+from robust.partworths.deviations import Deviations, read_deviations
 from robust.reading.origin import BadKeyError
-from robust.reading.tables import Table
+from robust.studies.markets import customers_of
 from robust.studies.model import Study
 from robust.studies.profiles import Profiles
 from robust.studies.sections import SET_KEYS, Uncertainty
@@ -43,11 +43,12 @@ def uncertainty_set(given: Ingredients) -> UncertaintySet:
     return _BUILDERS[stated.set](stated, given)
 
 
-def deviations_table(study: Study) -> Table | None:
+def deviations_of(study: Study) -> Deviations | None:
     stated = study.uncertainty
     if stated is None or stated.deviations is None:
         return None
-    return open_table(stated.deviations, study.origin, stated.sheet, study.market.encoding)
+    table = open_table(stated.deviations, study.origin, stated.sheet, study.market.encoding)
+    return read_deviations(table, customers_of(study))
 
 
 def _product_set(stated: Uncertainty, given: Ingredients) -> ProductSet:
@@ -88,10 +89,11 @@ def _deviations(stated: Uncertainty, given: Ingredients) -> Floats:
             "the budget sets cannot take a summed price whose utility is a slope. Give the table a column for the "
             "lowest and the highest price, or use set: draws.",
         )
-    if (table := deviations_table(given.study)) is None:
+    if (table := deviations_of(given.study)) is None:
         return np.column_stack([(stated.relative or 0.0) * np.abs(market.partworths), np.zeros(market.types)])
-    values, intercept = read_deviations(table, profiles.customers)
-    deviations = np.column_stack([profiles.expand(values, absolute=True), intercept]) * profiles.customers.exponent
+    deviations = (
+        np.column_stack([profiles.expand(table.values, absolute=True), table.intercept]) * profiles.customers.exponent
+    )
     return np.ascontiguousarray(deviations * (1.0 if stated.multiplier is None else stated.multiplier))
 
 

@@ -80,7 +80,7 @@ def solve(assignment: Assignment, stop: Stop, watch: Watch) -> None:
 
 def _attend(child: Child, inbox: SimpleQueue[Any], stop: Stop, watch: Watch) -> None:
     was_told = False
-    while not (stop.overdue or (stop.requested and not watch.is_solving)):
+    while not (stop.overdue or (stop.requested and not watch.is_solving and inbox.empty())):
         if stop.requested and not was_told:
             child.send("stop")
             was_told = True

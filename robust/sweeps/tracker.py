@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+import filelock
+
 from robust.display import wording
 from robust.records.folder import Sweep
 from robust.sweeps.child import Child, Gone
@@ -92,4 +94,5 @@ class Tracker:
 
 def _work(subject: _Subject, inbox: Inbox, send: Callable[[State | str], None]) -> None:
     plan, sweep, statuses = subject
-    Mirror(lambda: SweepRuns(open_store(tracking_uri(), send), sweep, plan.study), statuses, inbox, send).run()
+    with filelock.FileLock(sweep.folder / ".mlflow.lock"):  # that of a sweep just killed may still be closing its runs
+        Mirror(lambda: SweepRuns(open_store(tracking_uri(), send), sweep, plan.study), statuses, inbox, send).run()

@@ -12,7 +12,7 @@ MOST_LINES = 8
 
 _ON_THE_AXES = ("set", "budget", "budget_per_type", "confidence")
 
-Line = list[tuple[float, float, float]]
+Line = list[tuple[float, ...]]
 """Budget, WCL and RI, by rising budget."""
 
 

@@ -37,7 +37,7 @@ def make_ready(database: Path, say: Callable[[str], None]) -> None:
     if database.exists() and not _is_older(database):
         return
     database.parent.mkdir(parents=True, exist_ok=True)
-    with filelock.FileLock(database.with_name(f".{database.name}.lock")):
+    with filelock.FileLock(database.with_name(f"{database.name}.lock")):
         if not database.exists():
             _create(database)
         elif _is_older(database):

@@ -52,7 +52,7 @@ def build_search(task: Task, explorers: Sequence[AnyExplorer] = (), effort: int 
 
 def compile_kernels(task: Task) -> None:
     """Compile the kernels that the task and its nominal problem need, or load them from the cache."""
-    if task.problem.objective.has_existing and not task.uncertainty.is_certain:  # scored as a line is
+    if task.problem.objective.has_existing or task.problem.space.curve:  # its worst case is found as a line's is
         task.worst_case((0,) * task.problem.space.attributes * task.problem.products)
     nominal = replace(task, uncertainty=ProductSet.certain(task.problem.market))
     for part in filter(None, (task, nominal, _easier(task))):

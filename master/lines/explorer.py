@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from master.contract import Task
-from master.lines.brancher import Brancher, candidate_effort
+from master.lines.bounds import Bounder
+from master.lines.brancher import Brancher
 from master.lines.nodes import Node
 from master.lines.scenarios import Scenarios
 from master.lines.size import candidates
@@ -41,11 +42,15 @@ class Explored(NamedTuple):
 
 
 class LineExplorer:
-    """The bounds of nodes are in the catalogue's `unit`, and all other values in the objective's."""
+    """The bounds of nodes are in the catalogue's `unit`, and all other values in the objective's.
 
-    def __init__(self, task: Task) -> None:
-        self._task, self._scenarios = task, Scenarios(task)
-        self.unit, self.candidate_effort = self._scenarios.catalogue.unit, candidate_effort(self._scenarios)
+    It shares its tables with the explorer that is `like` it.
+    """
+
+    def __init__(self, task: Task, like: "LineExplorer | None" = None) -> None:
+        self._task = task
+        self._scenarios: Scenarios = Scenarios(task, None if like is None else like._scenarios)
+        self.unit = self._scenarios.catalogue.unit
         self._most_found = min(task.top, _MOST_FOUND)
 
     def root(self) -> Node:
@@ -56,7 +61,7 @@ class LineExplorer:
         return node.scores is None and len(node.codes) > self.part_size(longest_pass)
 
     def part_size(self, longest_pass: int) -> int:
-        return max(longest_pass // self.candidate_effort, 1)
+        return max(longest_pass // self._scenarios.candidate_effort, 1)
 
     def __call__(self, assignment: Assignment) -> Explored:
         scenarios, node = self._scenarios, assignment.node
@@ -68,9 +73,10 @@ class LineExplorer:
             return Explored([], self._designs(found), 0, swapper.effort)
         if best is None:
             best = np.zeros((self._task.problem.products, len(scenarios.catalogue.counts)), dtype=np.int64)
-        brancher = Brancher(scenarios, self._cutoff(assignment), best, self._most_found)
-        stack = [brancher.scored(node)] if assignment.job == "score" else self._search(brancher, node, assignment)
-        return Explored(stack, self._designs(brancher.found), brancher.nodes, brancher.effort)
+        bounder = Bounder(scenarios, self._cutoff(assignment), best)
+        if assignment.job == "score":
+            return Explored([bounder.scored(node)], [], 0, bounder.effort)
+        return self._search(bounder, node, assignment)
 
     def _cutoff(self, assignment: Assignment) -> float:
         """A finite cutoff, even before there is an incumbent: a bound below all values shows that no line is left."""
@@ -79,14 +85,14 @@ class LineExplorer:
             lowest = math.nextafter(self._scenarios.floor, 0.0) / self.unit
         return max(assignment.cutoff / self.unit, lowest)
 
-    def _search(self, brancher: Brancher, node: Node, assignment: Assignment) -> list[Node]:
+    def _search(self, bounder: Bounder, node: Node, assignment: Assignment) -> Explored:
         """Depth first, until the effort is spent or there are lines that may raise the cutoff."""
-        stack = [node]
+        brancher, stack = Brancher(bounder, self._most_found), [node]
         while stack and not self.is_too_long(stack[-1], assignment.longest_pass):
             stack += brancher.visit(stack.pop())
-            if brancher.effort >= assignment.effort or len(brancher.found) >= self._most_found:
+            if bounder.effort >= assignment.effort or len(brancher.found) >= self._most_found:
                 break
-        return stack
+        return Explored(stack, self._designs(brancher.found), brancher.nodes, bounder.effort)
 
     def _designs(self, found: list[tuple[Ints, float]]) -> list[tuple[Design, float]]:
         return [(self._scenarios.design_of(line), value * self.unit) for line, value in found]

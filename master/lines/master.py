@@ -52,8 +52,13 @@ class LineMaster:
         # Among few lines the very best costs little more than one within the gap.
         is_small = math.comb(task.problem.space.size, task.problem.products) <= _FEW_LINES
         self._incumbents = Incumbents(replace(task, gap=max(min(task.gap, 1e-9) if is_small else task.gap, 1e-11)))
-        self._idle = list(explorers) or [self._local, *(LineExplorer(task) for _ in range(task.threads - 1))]
+        self._idle = list(explorers) or [
+            self._local,
+            *(LineExplorer(task, self._local) for _ in range(task.threads - 1)),
+        ]
         self._workers = len(self._idle)
+        # Parts of one list need the very same scenario, and another processor may break a near tie another way.
+        self._scores_here = bool(explorers) and not task.uncertainty.is_certain
         self._threads = ThreadPoolExecutor(self._workers)
         self._running: dict[Future[Explored], tuple[AnyLineExplorer, _Job]] = {}
         self._frontier, self._scans = Frontier(), list[Scan]()
@@ -116,6 +121,9 @@ class LineMaster:
             return
         # The root waits for the first line: without one it can drop no candidate.
         while self._idle and (self._search_effort > 0 or not self._running) and (job := self._assign()):
+            if job.scan is not None and self._scores_here:
+                self._take_in(job, self._local(job.assignment))
+                return
             explorer = self._idle.pop()
             self._running[self._threads.submit(explorer, job.assignment)] = explorer, job
         for future in wait(self._running, _SLICE_SECONDS, FIRST_COMPLETED).done:

@@ -2,7 +2,7 @@
 
 import base64
 import zlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,13 @@ from nominal.arrays import Floats, Ints, Singles
 class Node:
     """The lines made of the `fixed` candidates and some of the `codes`. None is worth more than `bound`.
 
-    A range of codes stands for the candidates with those numbers, before the rules. All else only steers the search.
-    The scenario is the one against the line `aim`, and each type's fee includes what the fixed products earn from it.
+    A range of codes stands for the candidates with those numbers, before the rules. The rest steers the search.
+    The scenario is the one against the products in `aim`, and each type's fee includes what the fixed products
+    earn from it. Under a floor on share, each sale is credited with a `bonus`, and the floor is charged at that rate.
     Where there are `scores`, a line is worth at most `base` plus those of its other products.
 
-    The fees were tuned `rounds` times since the last branch: last on the first `working` codes, which came to the bound
-    `estimate`. `patience` more branches are due before they are tuned again.
+    The fees were tuned `rounds` times in a row: last on the first `working` codes, which came to the bound
+    `estimate`. `branches` have been made since.
     """
 
     bound: float
@@ -31,9 +32,9 @@ class Node:
     scores: Singles | Floats | None = None
     base: float = 0.0
     working: int = 0
-    estimate: float = field(default=-np.inf)
+    estimate: float = -np.inf
     rounds: int = 0
-    patience: int = 0
+    branches: int = 0
 
     @property
     def size(self) -> int:

@@ -61,7 +61,7 @@ class Swapper:
         valid, tried = climb(
             catalogue, customers.singles, shelf, others, catalogue.roles[place], scenarios.floor, starts
         )
-        self.effort += _CALL_EFFORT + tried * (50 + scenarios.width * (10 + catalogue.terms) // 40)
+        self.effort += _CALL_EFFORT + tried * scenarios.candidate_effort
         return list({starts[number].tobytes(): starts[number] for number in valid}.values())
 
     def _merit(self, line: Ints, enough: float) -> float:

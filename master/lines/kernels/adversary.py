@@ -10,7 +10,7 @@ from master.lines.kernels.outcomes import Customers, Line, find_outcomes, find_u
 from nominal.arrays import Floats, Ints, Singles
 from nominal.compiled import inlined, lanes_kernel, routine
 from nominal.simd.lanes import WIDTH, load, store, where
-from nominal.simd.vectors import argmin, copy, dot
+from nominal.simd.vectors import add_multiple, argmin, copy, dot
 
 
 class Adversary(NamedTuple):
@@ -61,29 +61,41 @@ def _worst(adversary: Adversary, line: Line, on_share: bool, enough: float) -> t
     if adversary.budget.size > 0:
         plan = attack(adversary.budget, customers, line, on_share)
         find_outcomes(line, customers, 0)
-        effort += effort * (2 + len(plan.picks) * line.columns.shape[1] // 4)
+        effort += effort * (8 + len(plan.picks) * line.columns.shape[1] // 2)
     _shift(adversary, line.shares if on_share else line.values, weights, line.totals)
     return dot(weights, line.values), dot(weights, line.shares), effort
 
 
 @lanes_kernel
-def aim(catalogue: Catalogue, adversary: Adversary, levels: Ints) -> tuple[Floats, Singles, Floats]:
-    """The partworths, in both precisions, and the weights in a scenario that is bad for this line's value."""
+def aim(
+    catalogue: Catalogue, adversary: Adversary, levels: Ints, fixed: int, dilution: float
+) -> tuple[Floats, Singles, Floats]:
+    """The partworths, in both precisions, and the weights in a scenario that is bad for the value of these products.
+
+    The utilities of all but the first `fixed` are taken to be lower by the `dilution`.
+    """
     customers = adversary.customers
     line = new_line(catalogue, levels, len(customers.weights))
     partworths, singles, weights = customers.partworths, customers.singles, np.empty(len(customers.weights))
     find_utilities(line, customers, 0)
+    for at in range(fixed * len(weights), line.utilities.size, WIDTH):
+        store(line.utilities, at, load(line.utilities, at) - dilution)
     find_outcomes(line, customers, 0)
     if adversary.budget.size > 0:
         plan = attack(adversary.budget, customers, line, False)
         find_outcomes(line, customers, 0)
         partworths, singles = partworths.copy(), singles.copy()
         for used, column in enumerate(plan.columns):
-            for k in range(len(weights)):
-                partworths[column, k] -= plan.falls[used, k]
-                singles[column, k] = partworths[column, k]
+            add_multiple(partworths[column], -1.0, plan.falls[used])
+            _narrow(singles[column], partworths[column])
     _shift(adversary, line.values, weights, line.totals)
     return partworths, singles, weights
+
+
+@inlined
+def _narrow(singles: Singles, doubles: Floats) -> None:
+    for k in range(len(doubles)):
+        singles[k] = doubles[k]
 
 
 @routine

@@ -8,9 +8,14 @@ from master.lines.kernels.catalogue import Catalogue, decode
 from master.lines.kernels.scores import WEIGHTS, Shelf, new_terms, odds_of, prepare, prospects, row, surplus
 from master.lines.kernels.selection import NOTHING, pick
 from master.lines.kernels.singles import zeros
-from nominal.arrays import Floats, Ints, Singles
+from nominal.arrays import Ints, Singles
 from nominal.compiled import inlined, lanes_kernel, routine
 from nominal.simd.lanes import SINGLE_WIDTH, load, maximum, minimum, store, total, where
+
+_FIRST_PACE = 1.5
+_SLOWING, _FAILURES = 0.6, 3  # the pace slows after so many steps without a lower bound
+_MOMENTUM = 0.5
+_LONGEST_REACH = 0.1  # one step aims to lower the bound by this part at most, as the target may be far too low
 
 
 class Table(NamedTuple):
@@ -31,7 +36,6 @@ def tune(
     edges: Ints,
     target: float,
     steps: int,
-    P: Floats,
 ) -> float:
     """Move the fees' `roots` to bring the bound over these candidates down to the target, and say how far it came.
 
@@ -44,7 +48,7 @@ def tune(
         np.empty(edges[-1], np.int64),
         np.empty(edges[-1], np.float32),
     )
-    lowest, pace, failures = np.inf, P[0], 0
+    lowest, pace, failures = np.inf, _FIRST_PACE, 0
     for _ in range(steps):
         bound = _score(table, shelf, trial, scores) + pick(codes, scores, edges, NOTHING, picks, best)
         if bound < lowest:
@@ -53,11 +57,11 @@ def tune(
                 store(roots, k, load(trial, k))
         else:
             failures += 1
-            pace *= P[1] if failures % P[2] == 0 else 1.0
+            pace *= _SLOWING if failures % _FAILURES == 0 else 1.0
         if bound <= target:
             break
-        steepness = _steer(table, shelf, trial, picks, direction, scales, P)
-        length = pace * min(bound - target, P[3] * (bound - shelf.value)) / (steepness + 1e-30)
+        steepness = _steer(table, shelf, trial, picks, direction, scales)
+        length = pace * min(bound - target, _LONGEST_REACH * (bound - shelf.value)) / (steepness + 1e-30)
         for k in range(0, width, SINGLE_WIDTH):
             root = load(trial, k)
             moved = root - length * load(scales, k) * load(direction, k)
@@ -101,9 +105,7 @@ def _score(table: Table, shelf: Shelf, roots: Singles, scores: Singles) -> float
 
 
 @inlined
-def _steer(
-    table: Table, shelf: Shelf, roots: Singles, picks: Ints, direction: Singles, scales: Singles, P: Floats
-) -> float:
+def _steer(table: Table, shelf: Shelf, roots: Singles, picks: Ints, direction: Singles, scales: Singles) -> float:
     """Blend the bound's slope in each root into the direction. Returns how fast the bound falls along it."""
     width, steepness = len(roots), zeros()
     for k in range(0, width, SINGLE_WIDTH):
@@ -114,8 +116,8 @@ def _steer(
             odds, root = load(table.odds, at), load(table.roots, at)
             is_minor = load(table.alone, at) <= fee_root * root
             slope -= where(is_minor, odds * maximum(root - fee_root, 0.0), fee_root)
-        blend = 2.0 * slope + P[4] * load(direction, k)
-        scale = 1.0 / (P[5] + fee_root * (P[6] + P[7] * fee_root))
+        blend = 2.0 * slope + _MOMENTUM * load(direction, k)
+        scale = 1.0 / (0.1 + fee_root * fee_root)  # the bound curves more sharply in a high fee
         store(direction, k, blend)
         store(scales, k, scale)
         steepness += row(shelf, WEIGHTS, k) * scale * blend * blend

@@ -37,7 +37,7 @@ class Shelf(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """Scratch space for one candidate. `places` and `factors` are its columns and loadings, made ready for `odds_of`."""
+    """Scratch space for one candidate. `places` and `factors` are its columns and loadings for `odds_of`."""
 
     levels: Ints
     columns: Ints
@@ -112,7 +112,7 @@ def prospects(shelf: Shelf, odds: Lanes, margin: np.float32, k: int) -> tuple[La
 def surplus(odds: Lanes, root: Lanes, alone: Lanes, fee_root: Lanes) -> Lanes:
     """The most that the candidate adds to any line beyond its part of the type's fee."""
     lead = maximum(root - fee_root, 0.0)
-    return where(alone <= fee_root * root, odds * lead * lead, alone - fee_root * fee_root)
+    return where(alone <= fee_root * root, minimum(odds * lead * lead, alone), alone - fee_root * fee_root)
 
 
 @inlined

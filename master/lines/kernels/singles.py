@@ -12,7 +12,7 @@ from nominal.simd.lanes import SINGLE_WIDTH, Lanes, intrinsic, maximum, minimum,
 
 ROUNDING = 2.0**-24
 """The largest relative error of one operation."""
-POWER_ERROR = 64 * ROUNDING
+POWER_ERROR = 80 * ROUNDING
 """The largest relative error of `power_of_two`, which is mostly that of its series."""
 LARGEST_POWER = 60.0
 

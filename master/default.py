@@ -8,6 +8,7 @@ from master.bounded import BoundedMaster
 from master.contract import Master, Task
 from master.lines import master as lines
 from master.lines import size
+from master.lines.ceiling import only_loses
 from master.lines.explorer import LineExplorer
 from master.lines.unlisted import UnlistedMaster
 from master.search import master as search
@@ -43,8 +44,7 @@ def build_search(task: Task, explorers: Sequence[AnyExplorer] = (), effort: int 
     elif task.problem.products == 1:
         master = search.SearchMaster(_under_common_rules(task), explorers, effort)
     else:
-        suits_blocks = task.problem.product_rules is None and not task.budgeted.lowers_utilities
-        master = UnlistedMaster(task, search.SearchMaster(task, explorers, effort) if suits_blocks else None)
+        master = UnlistedMaster(task, search.SearchMaster(task, explorers, effort) if _suits_blocks(task) else None)
     if (easier := _easier(task)) is None:
         return master
     return BoundedMaster(master, easier, build_search)
@@ -65,11 +65,19 @@ def compile_kernels(task: Task) -> None:
 
 
 def _is_listed(task: Task) -> bool:
-    """The block search takes no curve, and it is slow with ties and with lines."""
+    """The block search takes no curve, and is slow with ties and with lines. But it bounds losses, as fees do not."""
     problem = task.problem
+    if problem.products > 1 and _suits_blocks(task) and only_loses(problem):
+        return False
     if problem.products > 1 or problem.space.curve is not None:
         return size.is_listable(task)
     return bool(problem.space.ties) and problem.space.size * task.budgeted.problem.market.types <= _QUICK_LIST
+
+
+def _suits_blocks(task: Task) -> bool:
+    """Whether the block search takes this line."""
+    problem = task.problem
+    return problem.space.curve is None and problem.product_rules is None and not task.budgeted.lowers_utilities
 
 
 def _under_common_rules(task: Task) -> Task:

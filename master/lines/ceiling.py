@@ -17,14 +17,24 @@ from nominal.problem import Objective, Problem
 from separation.contract import ExactSeparator
 from separation.product import ProductSet
 
-_ROUNDS = 24
+_ROUNDS = 24  # that only look for a product to tune the fees on
 _STEPS = 30
-_GAP = 1e-3
+_GAPS = (0.5, 0.2, 0.05, 1e-3)  # of the searches that follow: a wide one is proven far sooner
 _HIGHEST_FEE = 1 - 1e-9
+
+
+def only_loses(problem: Problem) -> bool:
+    """Whether no new product can earn more from any type than the firm's existing ones do, or than nothing."""
+    objective = problem.objective
+    widest = np.maximum.reduceat(objective.margins, problem.space.starts[:-1]).sum()
+    return bool(objective.base_margin + widest <= objective.existing_values.min())
 
 
 def falling_bounds(problem: Problem, line: Design) -> Iterator[float]:
     """A bound on the nominal value of every line after each short step. The fees start from the given line's."""
+    if only_loses(problem):
+        yield float(problem.market.weights @ problem.objective.existing_values)
+        return
     if (top := problem.ceiling()) <= 0:
         return
     # Existing products only lower what a sale gains, by this part of the top margin at least.
@@ -32,26 +42,26 @@ def falling_bounds(problem: Problem, line: Design) -> Iterator[float]:
     if gains.sum() <= 0:
         return
     fees, pool = np.minimum((1 - problem.choices(line)[:, -1]) ** 2, _HIGHEST_FEE), line
-    for turn in range(_ROUNDS):
+    for gap in (*[None] * _ROUNDS, *_GAPS):
         fees = _tuned(problem, gains, fees, pool)
         weights = gains * (1 - fees)
-        task = _single_product_task(problem, weights, fees)
+        task = _single_product_task(problem, weights, fees, gap or _GAPS[0])
         search, separate = SearchMaster(task), ExactSeparator(task.problem, task.uncertainty)
         while True:
             search.absorb(separate(search.propose(0)))
             progress = search.progress()
             yield top * (1 - weights.sum()) + problem.products * weights.sum() * max(progress.bound, 0)
-            if progress.finished or (progress.ranking and turn < _ROUNDS - 1):  # only the last search must prove
+            if progress.finished or (progress.ranking and gap is None):
                 break
         pool += sum((design for _, design in progress.ranking), ())
 
 
-def _single_product_task(problem: Problem, weights: Floats, fees: Floats) -> Task:
+def _single_product_task(problem: Problem, weights: Floats, fees: Floats, gap: float) -> Task:
     market, nothing = problem.market, np.zeros(len(fees))
     market = Market(market.partworths, market.intercepts + np.log1p(-fees), weights / weights.sum())
     objective = Objective(problem.objective.base_margin, problem.objective.margins, nothing, nothing)
     single = replace(problem, market=market, objective=objective, products=1, product_rules=None)
-    return Task(single, ProductSet.certain(market), _GAP)
+    return Task(single, ProductSet.certain(market), gap)
 
 
 def _tuned(problem: Problem, gains: Floats, fees: Floats, pool: Design) -> Floats:

@@ -51,6 +51,8 @@ class UnlistedMaster:
     def progress(self) -> Progress:
         is_spent = self._is_bounded and self._runs >= self._last_gain + _PATIENCE
         own = self._incumbents.progress(self._bound, is_spent)
+        if self._bound <= self._incumbents.cutoff:
+            return self._incumbents.progress(self._bound, finished=True)
         if self._proof is None:
             return own._replace(heuristic=True)
         proof = self._proof.progress()

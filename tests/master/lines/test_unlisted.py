@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -71,3 +72,15 @@ def test_the_line_is_strong_and_the_bound_beats_that_of_the_block_search(monkeyp
         blocks.absorb(ExactSeparator(task.problem, task.uncertainty)(blocks.propose(0)))
     assert progress.objective >= 0.99 * best
     assert best <= progress.bound < blocks.progress().bound
+
+
+@pytest.mark.parametrize("existing", [False, True])
+@settings(max_examples=5)
+@given(seed=seeds)
+def test_lines_that_only_lose_are_proven_without_a_list(existing, seed):
+    task = line_task(seed, counts=[3, 2, 2], types=3, products=2, profit=True, existing=existing)
+    task = replace(task, problem=replace(task.problem, objective=replace(task.problem.objective, base_margin=-20.0)))
+    master = build_search(task)
+    assert isinstance(master, UnlistedMaster)
+    for progress in (solve(task, master).progress, solve(task, LineMaster(task)).progress):
+        assert [value for value, _ in progress.ranking] == pytest.approx(best_values(task))

@@ -19,8 +19,9 @@ test: $(VENV)/installed-test
 	$(PYTEST) -m "not ray and not slow" --numprocesses 2
 	$(PYTEST) -m "ray and not slow"
 
+# These mostly wait for other processes, so two files run at a time.
 test-slow: $(VENV)/installed-test
-	$(PYTEST) -m slow -rs
+	$(PYTEST) -m slow --numprocesses 2 --dist loadfile -rs
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .

@@ -9,7 +9,8 @@ from robust.tracking.store import is_databricks, is_server
 
 LOCAL_UI = "http://127.0.0.1:5000"
 
-_COLUMNS = ("objective", "bound", "gap", "wcl", "ri", "forecast.value")
+# Not the gap: the table cuts numbers short, so that a closed one of 9.9e-10 would read 9.9.
+_COLUMNS = ("objective", "bound", "wcl", "ri", "forecast.value")
 
 
 def sweep_view(parent: str) -> tuple[str, str]:

@@ -23,6 +23,7 @@ VARIABLES = {
     "MLFLOW_MODEL_CATALOG_URI": "",
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
     "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9",  # on the host's own loopback
+    "RAY_gcs_rpc_server_reconnect_timeout_s": "25",
     "RAY_health_check_period_ms": "1000",
     "RAY_health_check_timeout_ms": "5000",
 }

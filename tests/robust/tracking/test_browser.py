@@ -54,7 +54,7 @@ def test_the_link_shows_a_running_case_and_its_bound(page, programs, tmp_path):
     name = page.get_by_role("link", name="2: n=150")
     assert page.get_by_role("link", name="1: n=5").inner_text() and name.evaluate("a => a.scrollWidth <= a.clientWidth")
     row = name.locator("xpath=ancestor::*[@row-id]").get_attribute("row-id")
-    shown = float(page.locator(f'[row-id="{row}"] [col-id$="-bound"]').inner_text())
+    shown = float(page.locator(f'[row-id="{row}"] [col-id="metrics.`bound`"]').inner_text())
     assert bounds()["RUNNING"] <= shown <= earlier
 
     name.click()

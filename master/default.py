@@ -14,12 +14,13 @@ from master.lines.unlisted import UnlistedMaster
 from master.search import master as search
 from master.search.explorer import Explorer
 from nominal.errors import UnsupportedError
+from separation.lines import compile_line_worst_case
 from separation.product import ProductSet
 
 AnyExplorer = Callable[[Any], Any]
 """Works on one assignment. What it takes and returns can be pickled, so it may stand for an actor."""
 
-_QUICK_LIST = 10**9  # designs times customer types
+_QUICK_LIST = 10**8  # designs times customer types
 
 
 def check_size(task: Task) -> None:
@@ -52,8 +53,8 @@ def build_search(task: Task, explorers: Sequence[AnyExplorer] = (), effort: int 
 
 def compile_kernels(task: Task) -> None:
     """Compile the kernels that the task and its nominal problem need, or load them from the cache."""
-    if task.problem.objective.has_existing or task.problem.space.curve:  # its worst case is found as a line's is
-        task.worst_case((0,) * task.problem.space.attributes * task.problem.products)
+    if task.budgeted.lowers_utilities and (task.problem.objective.has_existing or task.problem.space.curve):
+        compile_line_worst_case()
     nominal = replace(task, uncertainty=ProductSet.certain(task.problem.market))
     for part in filter(None, (task, nominal, _easier(task))):
         if _is_listed(part) or part.problem.products > 1:
@@ -65,13 +66,15 @@ def compile_kernels(task: Task) -> None:
 
 
 def _is_listed(task: Task) -> bool:
-    """The block search takes no curve, and is slow with ties and with lines. But it bounds losses, as fees do not."""
+    """The block search takes no curve, and is slow with lines and many ties. But it bounds losses, as fees do not."""
     problem = task.problem
     if problem.products > 1 and _suits_blocks(task) and only_loses(problem):
         return False
     if problem.products > 1 or problem.space.curve is not None:
         return size.is_listable(task)
-    return bool(problem.space.ties) and problem.space.size * task.budgeted.problem.market.types <= _QUICK_LIST
+    tied = {attribute for tie in problem.space.ties for attribute in tie}
+    is_mostly_tied = 2 * len(tied) > problem.space.free_attributes
+    return is_mostly_tied and problem.space.size * task.budgeted.problem.market.types <= _QUICK_LIST
 
 
 def _suits_blocks(task: Task) -> bool:

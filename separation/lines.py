@@ -58,6 +58,12 @@ def check_size(budgeted: Budgeted) -> None:
             )
 
 
+def compile_line_worst_case() -> None:
+    """Compile the kernel, or load it from the cache."""
+    nothing = np.zeros((0, WIDTH))
+    _try_patterns(_Patterns(np.zeros(1, np.int64), nothing, nothing, 0, 0.0), nothing, np.zeros(0), np.zeros(WIDTH))
+
+
 def _count_patterns(sizes: list[int], budget: float) -> float:
     by_falls = np.ones(1)
     for size in sizes:

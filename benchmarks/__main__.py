@@ -14,6 +14,8 @@ NAMES = [
     "enumeration",
     "beyond",
     "real_studies",
+    "lines",
+    "line_peers",
     "draws",
     "calibration",
     "frontier",

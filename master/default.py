@@ -1,11 +1,11 @@
 """The method `search`: which master and explorers take a task."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from master.bounded import BoundedMaster
 from master.contract import Master, Task
+from master.explorers import AnyExplorer
 from master.lines import master as lines
 from master.lines import size
 from master.lines.ceiling import only_loses
@@ -16,9 +16,6 @@ from master.search.explorer import Explorer
 from nominal.errors import UnsupportedError
 from separation.lines import compile_line_worst_case
 from separation.product import ProductSet
-
-AnyExplorer = Callable[[Any], Any]
-"""Works on one assignment. What it takes and returns can be pickled, so it may stand for an actor."""
 
 _QUICK_LIST = 10**8  # designs times customer types
 

@@ -1,5 +1,7 @@
 """The joint set: all customer types share one budget."""
 
+import numpy as np
+
 from nominal.arrays import Floats
 from nominal.problem import Problem
 from separation.budget import BudgetSet
@@ -23,3 +25,7 @@ class JointSet(BudgetSet):
         """An even split of the budget is one way to spend it."""
         each = self.budget // problem.market.types
         return ProductSet(self.deviations, each) if each and self.lowers_utilities else None
+
+
+def compile_knapsack() -> None:
+    worst_allocation(np.ones((2, 2)), 1)

@@ -1,9 +1,7 @@
 """The master for product lines: one tree over the listed candidates, worked in slices by one or more explorers."""
 
 import math
-import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -12,12 +10,12 @@ import numpy as np
 
 from master import loop
 from master.contract import Checkpoint, Progress, Task
+from master.explorers import Explorers, ExploringMaster
 from master.incumbents import Incumbents
 from master.lines.explorer import Assignment, Explored, LineExplorer
 from master.lines.frontier import Frontier, Scan
 from master.lines.nodes import Node
 from master.search.master import EFFORT, SearchMaster
-from nominal.arrays import Design
 from nominal.market import synthetic_market
 from nominal.problem import Objective, Problem
 from nominal.space import DesignSpace
@@ -29,8 +27,6 @@ FORM = "lines"
 _FIRST_EFFORT = 4_000_000
 _RUN_EFFORT = 200_000  # what a run of swaps costs besides the work that it counts
 _SWAP_PART = 0.1
-_SLICE_SECONDS = 0.1
-_CANDIDATES = 8
 _FEW_LINES = 10**7
 
 AnyLineExplorer = Callable[[Assignment], Explored]
@@ -44,7 +40,7 @@ class _Job(NamedTuple):
     part: int = 0
 
 
-class LineMaster:
+class LineMaster(ExploringMaster):
     """`explorers` stand in for local threads: each is called from a thread of its own, and may be far away."""
 
     def __init__(self, task: Task, explorers: Sequence[AnyLineExplorer] = (), effort: int = EFFORT) -> None:
@@ -52,27 +48,13 @@ class LineMaster:
         # Among few lines the very best costs little more than one within the gap.
         is_small = math.comb(task.problem.space.size, task.problem.products) <= _FEW_LINES
         self._incumbents = Incumbents(replace(task, gap=max(min(task.gap, 1e-9) if is_small else task.gap, 1e-11)))
-        self._idle = list(explorers) or [
-            self._local,
-            *(LineExplorer(task, self._local) for _ in range(task.threads - 1)),
-        ]
-        self._workers = len(self._idle)
+        own = (LineExplorer(task, self._local) for _ in range(task.threads - 1))
+        self._explorers = Explorers[_Job](explorers or [self._local, *own])
         # Parts of one list need the very same scenario, and another processor may break a near tie another way.
         self._scores_here = bool(explorers) and not task.uncertainty.is_certain
-        self._threads = ThreadPoolExecutor(self._workers)
-        self._running: dict[Future[Explored], tuple[AnyLineExplorer, _Job]] = {}
         self._frontier, self._scans = Frontier(), list[Scan]()
         self._frontier.add(self._local.root())
         self._nodes = self._runs = self._search_effort = self._swap_effort = 0
-
-    def propose(self, seconds: float) -> list[Design]:
-        deadline = time.perf_counter() + min(seconds, _SLICE_SECONDS)
-        while not self._incumbents.unsettled and not self._is_exhausted():
-            self._work()
-            if time.perf_counter() >= deadline:
-                break
-        unsettled = self._incumbents.unsettled
-        return sorted(unsettled, key=lambda design: -unsettled[design])[:_CANDIDATES]
 
     def absorb(self, worst_cases: list[WorstCase]) -> None:
         cutoff = self._incumbents.cutoff
@@ -107,29 +89,26 @@ class LineMaster:
         self._reopen(nodes)
 
     def _busy_nodes(self) -> list[Node]:
-        searched = [job.assignment.node for _, job in self._running.values() if job.scan is None]
+        searched = [job.assignment.node for job in self._explorers.jobs if job.scan is None]
         return [node for node in searched if node is not None] + [scan.node for scan in self._scans]
 
     def _is_exhausted(self) -> bool:
         return not self._frontier and not self._busy_nodes()
 
     def _work(self) -> None:
-        """Keep every explorer busy, and take in the next slice that ends."""
-        if self._workers == 1:
+        if self._explorers.count == 1:
             if job := self._assign():
-                self._take_in(job, self._idle[0](job.assignment))
+                self._take_in(job, self._explorers.idle[0](job.assignment))
             return
         # The root waits for the first line: without one it can drop no candidate.
-        while self._idle and (self._search_effort > 0 or not self._running) and (job := self._assign()):
+        while (
+            self._explorers.idle and (self._search_effort > 0 or not self._explorers.jobs) and (job := self._assign())
+        ):
             if job.scan is not None and self._scores_here:
                 self._take_in(job, self._local(job.assignment))
                 return
-            explorer = self._idle.pop()
-            self._running[self._threads.submit(explorer, job.assignment)] = explorer, job
-        for future in wait(self._running, _SLICE_SECONDS, FIRST_COMPLETED).done:
-            explored = future.result()
-            explorer, job = self._running.pop(future)
-            self._idle.append(explorer)
+            self._explorers.start(job, job.assignment)
+        for job, explored in self._explorers.ended():
             self._take_in(job, explored)
 
     def _assign(self) -> _Job | None:

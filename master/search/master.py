@@ -5,25 +5,24 @@ Cuts only lower values, so what has been pruned stays pruned as they arrive.
 
 import base64
 import math
-import time
 import zlib
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from master.contract import Checkpoint, Progress, Task
+from master.explorers import Explorers, ExploringMaster
 from master.incumbents import Incumbents
 from master.search.explorer import Assignment, Explored, Explorer, Form, choose_form
 from master.search.frontier import Frontier
-from nominal.arrays import Design, Floats
+from nominal.arrays import Floats
 from nominal.market import synthetic_market
 from nominal.problem import Objective, Problem
 from nominal.space import DesignSpace
 from separation.contract import WorstCase
-from separation.joint import JointSet
+from separation.joint import compile_knapsack
 from separation.product import ProductSet
 
 EFFORT = 40_000_000
@@ -31,13 +30,11 @@ EFFORT = 40_000_000
 
 _FIRST_EFFORT = 2_000_000
 _TABU_PART = 0.1
-_SLICE_SECONDS = 0.1
-_CANDIDATES = 8
 _RECENT_CUTS = 16
 _SMALL_SPACE = 10**7
 
 
-class SearchMaster:
+class SearchMaster(ExploringMaster):
     """`explorers` stand in for local threads: each is called from a thread of its own, and may be far away."""
 
     def __init__(
@@ -53,10 +50,8 @@ class SearchMaster:
         gap = min(task.gap, 1e-9) if self._designs <= _SMALL_SPACE else task.gap
         self._incumbents = Incumbents(replace(task, gap=max(gap, 1e-11)))
         local = Explorer(task, self._form)
-        self._idle = list(explorers) or [local, *(Explorer(task, self._form) for _ in range(task.threads - 1))]
-        self._workers = len(self._idle)
-        self._threads = ThreadPoolExecutor(self._workers)
-        self._running: dict[Future[Explored], tuple[Callable[[Assignment], Explored], Assignment]] = {}
+        explorers = explorers or [local, *(Explorer(task, self._form) for _ in range(task.threads - 1))]
+        self._explorers = Explorers[Assignment](explorers)
         root = local.root()
         root[0] = task.ceiling
         self._width = len(root)
@@ -64,15 +59,6 @@ class SearchMaster:
         self._frontier.add(root[None])
         self._cuts, self._types = self._recent_cuts(), task.budgeted.problem.market.types
         self._nodes = self._walks = self._search_effort = self._tabu_effort = 0
-
-    def propose(self, seconds: float) -> list[Design]:
-        deadline = time.perf_counter() + min(seconds, _SLICE_SECONDS)
-        while not self._incumbents.unsettled and not self._is_exhausted():
-            self._work()
-            if time.perf_counter() >= deadline:
-                break
-        unsettled = self._incumbents.unsettled
-        return sorted(unsettled, key=lambda design: -unsettled[design])[:_CANDIDATES]
 
     def absorb(self, worst_cases: list[WorstCase]) -> None:
         cutoff, state = self._incumbents.cutoff, self._cut_state()
@@ -83,12 +69,12 @@ class SearchMaster:
             self._cuts = self._recent_cuts()
 
     def progress(self) -> Progress:
-        running = [subtree[0] for _, assignment in self._running.values() for subtree in assignment.subtrees]
+        running = [subtree[0] for assignment in self._explorers.jobs for subtree in assignment.subtrees]
         bound = max(self._frontier.bound, self._incumbents.cutoff, *running)
         return self._incumbents.progress(float(bound), self._is_exhausted(), self._nodes)
 
     def checkpoint(self) -> Checkpoint:
-        subtrees = [self._frontier.subtrees(), *(assignment.subtrees for _, assignment in self._running.values())]
+        subtrees = [self._frontier.subtrees(), *(assignment.subtrees for assignment in self._explorers.jobs)]
         return {
             "incumbents": self._incumbents.checkpoint(),
             "form": self._form,
@@ -106,22 +92,18 @@ class SearchMaster:
             self._nodes, self._walks, self._search_effort, self._tabu_effort = checkpoint["counts"]
 
     def _is_exhausted(self) -> bool:
-        return not self._frontier and not any(len(assignment.subtrees) for _, assignment in self._running.values())
+        return not self._frontier and not any(len(assignment.subtrees) for assignment in self._explorers.jobs)
 
     def _work(self) -> None:
-        """Keep every explorer busy, and take in the next slice that ends."""
-        if self._workers == 1:
+        if self._explorers.count == 1:
             assignment = self._assign()
-            self._take_in(assignment, self._idle[0](assignment))
+            self._take_in(assignment, self._explorers.idle[0](assignment))
             return
         # The root waits for the first walk: without an incumbent it branches badly, and the whole tree pays for it.
-        while self._idle and self._frontier and (self._nodes > 0 or not self._running):
-            explorer, assignment = self._idle.pop(), self._assign()
-            self._running[self._threads.submit(explorer, assignment)] = explorer, assignment
-        for future in wait(self._running, _SLICE_SECONDS, FIRST_COMPLETED).done:
-            explored = future.result()
-            explorer, assignment = self._running.pop(future)
-            self._idle.append(explorer)
+        while self._explorers.idle and self._frontier and (self._nodes > 0 or not self._explorers.jobs):
+            assignment = self._assign()
+            self._explorers.start(assignment, assignment)
+        for assignment, explored in self._explorers.ended():
             self._take_in(assignment, explored)
 
     def _assign(self) -> Assignment:
@@ -132,7 +114,7 @@ class SearchMaster:
             self._walks, self._tabu_effort = self._walks + 1, self._tabu_effort + effort
             subtrees, effort = self._frontier.take(0), min(effort, self._designs * types)
         else:
-            subtrees = self._frontier.take(min(1 + len(self._frontier) // (2 * self._workers), 32))
+            subtrees = self._frontier.take(min(1 + len(self._frontier) // (2 * self._explorers.count), 32))
         incumbents = self._incumbents
         return Assignment(
             subtrees, self._walks, effort, incumbents.cutoff, max(incumbents.best, incumbents.cutoff), *self._cuts
@@ -179,4 +161,4 @@ def _compile_form(form: Form) -> None:
     root = explorer.root()[None]
     for subtrees in (root[:0], root):
         explorer(Assignment(subtrees, 0, 1, -math.inf, -math.inf, no_cuts, no_cuts))
-    JointSet(np.ones((2, 5)), 1).worst_case(problem, (0, 0))
+    compile_knapsack()

@@ -10,6 +10,7 @@ from nominal.conic.backends import load_backend
 from robust.records.case import Case
 from robust.solving.support import CONIC_METHODS, refusing, uses_micp
 from separation.contract import ExactSeparator, Separator
+from separation.joint import compile_knapsack
 
 
 class ReportingFailure:
@@ -33,8 +34,8 @@ def warm_up(case: Case) -> None:
         case.posterior.outcomes(task.problem, design)
     if case.method.name == "search" or case.posterior is not None:
         compile_kernels(task)
-    if case.method.name != "search":
-        task.worst_case(design)
+    elif task.uncertainty.needs_cuts:
+        compile_knapsack()
     if case.method.name in (*CONIC_METHODS, "gm") or uses_micp(case):
         import_module("nominal.conic.model")
         load_backend(case.method.backend)

@@ -60,8 +60,9 @@ def solve_case(case: Case, run: Runner, baseline: Baseline | None = None) -> Sol
     if (fallback := design_within_rules(case.task.problem)) is None:
         return Solved(infeasible_result(case, time.perf_counter() - began), None)
     deadline = began + case.method.time_limit
-    if math.isfinite(deadline):
-        deadline -= min(assembly_seconds(case, fallback), _ASSEMBLY_PART * case.method.time_limit)
+    is_certain = case.task.uncertainty.is_certain
+    if is_certain:
+        deadline -= _kept_back(case, [fallback])
 
     def time_left(fraction: float = 1.0) -> float:
         return max(deadline - time.perf_counter(), 0.0) * fraction
@@ -69,7 +70,6 @@ def solve_case(case: Case, run: Runner, baseline: Baseline | None = None) -> Sol
     def solved(part: Case, fraction: float = 1.0, starts: Sequence[Design] = ()) -> Outcome:
         return run(replace(part, method=replace(part.method, time_limit=time_left(fraction))), starts)
 
-    is_certain = case.task.uncertainty.is_certain
     as_certain = replace(case.without_uncertainty(), task=case.task)
     if baseline is None:
         alone = 1.0 if case.posterior is None else 1 - DRAWS_PART
@@ -82,7 +82,12 @@ def solve_case(case: Case, run: Runner, baseline: Baseline | None = None) -> Sol
     elif is_certain and case.task.top > 1:
         baseline = baseline._replace(outcome=solved(as_certain))
     case = with_budget(case, baseline)
-    outcome = baseline.outcome if is_certain else solved(case, starts=_designs(baseline.outcome))
+    outcome = baseline.outcome
+    if not is_certain:
+        deadline -= _kept_back(
+            case, _designs(outcome)
+        )  # a poor design's worst case can take far longer than a good one's
+        outcome = solved(case, starts=_designs(outcome))
     result = assemble(case, outcome, baseline, fallback)
     if run.interrupted() and baseline.optima and baseline.optima.cut_short:
         result = replace(result, status="interrupted")
@@ -96,6 +101,13 @@ def design_within_rules(problem: Problem) -> Design | None:
     from nominal.feasibility import any_line
 
     return any_line(problem)
+
+
+def _kept_back(case: Case, designs: list[Design]) -> float:
+    """The seconds of a time limit that writing the result will need, judged by a design like the answer."""
+    if not (designs and math.isfinite(case.method.time_limit)):
+        return 0.0
+    return min(assembly_seconds(case, designs[0]), _ASSEMBLY_PART * case.method.time_limit)
 
 
 def _designs(outcome: Outcome) -> list[Design]:

@@ -17,7 +17,7 @@ BEAT_SECONDS = 2.0
 RETRY_SECONDS = 3.0
 """The pause after a failure. It grows with each further one, to ten times this."""
 HURRY_SECONDS = 3.0
-REST = 3.0
+REST = 2.0
 """While cases are being solved, sending one that has ended is followed by a rest of so many times its CPU time."""
 
 

@@ -1,7 +1,6 @@
 """The link that a sweep prints, opened in Chromium while the sweep runs."""
 
 import re
-import shutil
 
 import pytest
 
@@ -13,16 +12,11 @@ pytestmark = [pytest.mark.ray, pytest.mark.slow]
 
 
 @pytest.fixture
-def page():
-    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if program is None:
-        pytest.skip("there is no Chromium on the PATH")
-    with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=program).new_page(viewport={"width": 1400, "height": 700})
-        page.set_default_timeout(1000 * harness.PATIENCE)
-        page.route(lambda url: not url.startswith("http://127.0.0.1:"), lambda route: route.abort())
-        yield page
+def page(browser):
+    page = browser.new_page(viewport={"width": 1400, "height": 700})
+    page.set_default_timeout(1000 * harness.PATIENCE)
+    page.route(lambda url: not url.startswith("http://127.0.0.1:"), lambda route: route.abort())
+    return page
 
 
 @pytest.fixture

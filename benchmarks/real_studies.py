@@ -1,4 +1,4 @@
-"""The real studies in ../shared: the immigrant study at two sizes, profit, and product lines."""
+"""The real studies in ../shared: the immigrant study at two sizes, and profit."""
 
 import copy
 import json
@@ -91,9 +91,5 @@ def main() -> None:
     for name, study in studies.items():
         if name.endswith(("nominal", "lc5 joint 10", "joint 1000")):
             rows.append(outcome(f"{name}, profit", with_margins(study), 10))
-    for name, products, limit in (("lc5", 2, 10), ("lc5", 3, 10), ("hb", 2, 60), ("lc5", 5, 10), ("hb", 4, 10)):
-        line = {**studies[f"bank {name} nominal"], "products": products}
-        rows.append(outcome(f"bank {name}, {products} products", line, limit))
-        rows.append(outcome(f"bank {name}, {products} products, profit", with_margins(line), limit))
     print_table(["study", "limit (s)", "status", "seconds", "objective", "bound"], rows)
     print_memory()

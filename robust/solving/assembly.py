@@ -172,20 +172,14 @@ def _hits(case: Case, best: WorstCase) -> list[TypeHit]:
         return []
     scenario, weights = best.scenario, case.task.problem.market.weights
     shares = case.task.problem.type_shares(best.design)
-    named = named_falls(case, best, falls)
     touched = falls.any(axis=1) | (scenario.weights != weights)
     order = np.argsort(scenario.weights * scenario.shares - weights * shares, kind="stable")
+    hit = order[touched[order]]
+    figures = np.column_stack([weights, scenario.weights, shares, scenario.shares])[hit].tolist()
+    rows = zip(hit.tolist(), figures, named_falls(case, best, falls[hit]), falls[hit, -1].tolist(), strict=True)
     return [
-        TypeHit(
-            type=case.names.types[k],
-            weight=float(weights[k]),
-            worst_weight=float(scenario.weights[k]),
-            share=float(shares[k]),
-            worst_case=float(scenario.shares[k]),
-            falls=named[k],
-            intercept_fall=float(falls[k, -1]),
-        )
-        for k in order[touched[order]]
+        TypeHit(case.names.types[k], weight, worst_weight, share, worst_share, named, intercept_fall)
+        for k, (weight, worst_weight, share, worst_share), named, intercept_fall in rows
     ]
 
 

@@ -36,6 +36,7 @@ class ProgressLine:
         self._began: float | None = None
         self._stage = ""
         self._progress: Progress | None = None
+        self._ceiling = math.inf  # the nominal bound, where it holds for the robust solve that follows
         self._width = 0
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._report, daemon=True)
@@ -55,10 +56,14 @@ class ProgressLine:
         if self._is_robust:
             self._stage = "nominal" if case.task.uncertainty.is_certain else "robust"
         self._began = self._began or time.perf_counter()
-        return LocalRunner(self._watch, self.interrupted)(case, starts)
+        uncertainty = case.task.uncertainty
+        self._ceiling = self._ceiling if uncertainty.is_one_sided and not uncertainty.is_certain else math.inf
+        outcome = LocalRunner(self._watch, self.interrupted)(case, starts)
+        self._ceiling = outcome.progress.bound if uncertainty.is_certain else math.inf
+        return outcome
 
     def _watch(self, progress: Progress) -> None:
-        self._progress = progress
+        self._progress = progress._replace(bound=min(progress.bound, self._ceiling))
 
     def _report(self) -> None:
         opened, due = time.perf_counter(), QUIET_SECONDS

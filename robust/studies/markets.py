@@ -59,9 +59,10 @@ def profiles_of(study: Study) -> Profiles:
         return _profiles(customers_of(study), _Keys(study.market, "attributes", "price"), earns_price)
 
 
-def offers_of(study: Study) -> Offers:
+def offers_of(study: Study, profiles: Profiles | None = None) -> Offers:
+    """A caller that has the study's `profiles` spares another look at its file."""
     with study.origin.named():
-        return _offers(_Keys(study.market, "competitors", "existing"), profiles_of(study))
+        return _offers(_Keys(study.market, "competitors", "existing"), profiles or profiles_of(study))
 
 
 def draws_of(study: Study) -> CustomerDraws | None:

@@ -11,7 +11,7 @@ from robust.reading.origin import BadKeyError
 from robust.records.case import Case, Method, Names
 from robust.solving.support import check_support
 from robust.studies.margins import read_margins
-from robust.studies.markets import competition, customers_of, draws_of, offers_of, posterior_of, profiles_of
+from robust.studies.markets import competition, draws_of, offers_of, posterior_of, profiles_of
 from robust.studies.model import Study
 from robust.studies.rules import read_rules
 from robust.studies.uncertainty import Ingredients, deviations_of, uncertainty_set
@@ -20,8 +20,8 @@ from robust.studies.uncertainty import Ingredients, deviations_of, uncertainty_s
 def prepare(study: Study, *, solves_here: bool = True) -> Case:
     """The study's base case, with all of its input checked."""
     with study.origin.named():
-        profiles, offers, draws, solver = profiles_of(study), offers_of(study), draws_of(study), study.solver
-        customers = profiles.customers
+        profiles, solver = profiles_of(study), study.solver
+        customers, offers, draws = profiles.customers, offers_of(study, profiles), draws_of(study)
         rules = read_rules(study.rules, profiles, study.products)
         margins = read_margins(study, profiles, offers)
         intercepts, shares, values = competition(customers.values, customers, offers, margins.existing)
@@ -52,7 +52,9 @@ def prepare(study: Study, *, solves_here: bool = True) -> Case:
 
 def reading_notes(study: Study) -> list[str]:
     """What the user should hear of how the study was read, such as the columns that were left out."""
-    sources = (customers_of(study), deviations_of(study), draws_of(study), offers_of(study))
+    profiles = profiles_of(study)
+    customers = profiles.customers
+    sources = (customers, deviations_of(study, customers), draws_of(study), offers_of(study, profiles))
     notes = [note for source in sources if source is not None for note in source.notes]
     if study.market.price and study.objective.kind == "revenue" and study.objective.has_margins:
         notes.append("objective: under market.price, revenue is the price alone. The margins count for profit only.")

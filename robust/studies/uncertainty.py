@@ -8,10 +8,9 @@ import numpy as np
 
 from nominal.arrays import Floats
 from nominal.problem import Problem
-from robust.partworths.customers import open_table
+from robust.partworths.customers import Customers, open_table
 from robust.partworths.deviations import Deviations, read_deviations
 from robust.reading.origin import BadKeyError
-from robust.studies.markets import customers_of
 from robust.studies.model import Study
 from robust.studies.profiles import Profiles
 from robust.studies.sections import SET_KEYS, Uncertainty
@@ -43,12 +42,12 @@ def uncertainty_set(given: Ingredients) -> UncertaintySet:
     return _BUILDERS[stated.set](stated, given)
 
 
-def deviations_of(study: Study) -> Deviations | None:
+def deviations_of(study: Study, customers: Customers) -> Deviations | None:
     stated = study.uncertainty
     if stated is None or stated.deviations is None:
         return None
     table = open_table(stated.deviations, study.origin, stated.sheet, study.market.encoding)
-    return read_deviations(table, customers_of(study))
+    return read_deviations(table, customers)
 
 
 def _product_set(stated: Uncertainty, given: Ingredients) -> ProductSet:
@@ -89,7 +88,7 @@ def _deviations(stated: Uncertainty, given: Ingredients) -> Floats:
             "the budget sets cannot take a summed price whose utility is a slope. Give the table a column for the "
             "lowest and the highest price, or use set: draws.",
         )
-    if (table := deviations_of(given.study)) is None:
+    if (table := deviations_of(given.study, profiles.customers)) is None:
         return np.column_stack([(stated.relative or 0.0) * np.abs(market.partworths), np.zeros(market.types)])
     deviations = (
         np.column_stack([profiles.expand(table.values, absolute=True), table.intercept]) * profiles.customers.exponent

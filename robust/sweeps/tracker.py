@@ -1,6 +1,7 @@
 """Runs the mirror in MLflow in a process of its own, so that solving never waits for the store or fails with it."""
 
 import math
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -20,6 +21,8 @@ from robust.tracking.news import News
 from robust.tracking.store import open_store, quiet_settings, tracking_uri
 from robust.tracking.sweep import SweepRuns
 
+NICENESS = 15
+"""That of Ray's workers, so that the mirror neither crowds them out nor starves beside them."""
 WARNING_SECONDS = 600.0
 STALL_SECONDS = 120.0
 SHORT_STALL_SECONDS = 15.0
@@ -94,5 +97,7 @@ class Tracker:
 
 def _work(subject: _Subject, inbox: Inbox, send: Callable[[State | str], None]) -> None:
     plan, sweep, statuses = subject
+    if hasattr(os, "nice"):
+        os.nice(NICENESS)
     with filelock.FileLock(sweep.folder / ".mlflow.lock"):  # that of a sweep just killed may still be closing its runs
         Mirror(lambda: SweepRuns(open_store(tracking_uri(), send), sweep, plan.study), statuses, inbox, send).run()

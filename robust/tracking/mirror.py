@@ -17,8 +17,6 @@ BEAT_SECONDS = 2.0
 RETRY_SECONDS = 3.0
 """The pause after a failure. It grows with each further one, to ten times this."""
 HURRY_SECONDS = 3.0
-REST = 2.0
-"""While cases are being solved, sending one that has ended is followed by a rest of so many times its CPU time."""
 
 
 class Closing(NamedTuple):
@@ -84,9 +82,7 @@ class Mirror:
                 self._beat(runs)
                 due = time.monotonic() + max(BEAT_SECONDS, time.monotonic() - began)
             elif self._unsent:
-                used = time.process_time()
                 self._send(runs, next(iter(self._unsent)))
-                self._rest(REST * (time.process_time() - used))
             elif self._running.keys() - runs.open.keys():
                 self._beat(runs)
             else:

@@ -46,7 +46,7 @@ def test_the_printed_rows_would_cut_off_a_true_worst_case():
     task.uncertainty.deviations[:, -1] = [0.1, 2.0]
     uncertainty, design = replace(task.uncertainty, budget=1.0), (0, 0)
     _, true_share = brute_force.worst_score(task.problem, uncertainty, design)
-    program = fixed_at(Subproblem(task.problem, uncertainty, design).program(), (0, 1))
+    program = fixed_at(Subproblem(uncertainty.relaxed(task.problem), design).program(), (0, 1))
     assert relaxation_value(program) == pytest.approx(true_share, abs=1e-6)
 
     # As printed, for each k: sum(z) <= budget (1 - pi1[k]) and sum(xi - z) <= budget pi1[k], summed over all types.

@@ -14,7 +14,7 @@ from robust.partworths.matching import is_known, matched_columns, no_such_column
 from robust.reading.names import quoted
 from robust.reading.tables import Table
 
-MOST_NUMBERS = 100_000_000
+MOST_NUMBERS = 250_000_000
 
 
 @dataclass(frozen=True, eq=False)

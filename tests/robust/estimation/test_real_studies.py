@@ -5,6 +5,8 @@ import pytest
 import robust
 from tests.robust.estimation.surveys import levels_of
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("name", "paper_aic", "free_partworths"),

@@ -5,11 +5,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import robust
 
 ROOT = Path(__file__).parents[3]
 
 
+@pytest.mark.slow
 def test_the_tutorials_commands_lead_to_a_design_near_the_true_best_and_its_forecast(tmp_path):
     commands = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(encoding="utf-8"), re.DOTALL)
     script = 'set -e\nrobust() { "$PYTHON" -m robust "$@"; }\n' + "".join(commands)

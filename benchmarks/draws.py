@@ -14,6 +14,7 @@ import pandas as pd
 from benchmarks.harness import print_table, print_target, timed_solve
 from benchmarks.real_studies import SHARED, reference_studies
 from robust.records.draws import Draws
+from robust.studies.model import load_study
 
 FITS = Path("out/benchmarks/fits")
 TARGET_SECONDS = {"bank": 5, "immigrant": 60}
@@ -43,7 +44,7 @@ def tenfold(folder: Path) -> dict:
 def measure(name: str, times: int) -> list:
     folder, market = FITS / name, reference_studies()[f"{name} hb nominal"]["market"]
     tables = tenfold(folder) if times > 1 else {"partworths": folder / "partworths.csv", "draws": folder / "draws.npz"}
-    result, seconds = timed_solve({"market": market | tables, "uncertainty": {"set": "draws"}})
+    result, seconds = timed_solve(load_study({"market": market | tables, "uncertainty": {"set": "draws"}}))
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     forecast = result.forecast
     interval = f"{forecast.value:.1%} ({forecast.low:.1%} to {forecast.high:.1%})"

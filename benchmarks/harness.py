@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import robust
 from robust.solving.methods import warm_up
-from robust.studies.model import load_study
+from robust.studies.model import StudyLike, load_study
 from robust.studies.prepare import prepare
 
 Outcome = TypeVar("Outcome")
@@ -24,7 +24,7 @@ def timed(work: Callable[[], Outcome]) -> tuple[Outcome, float]:
     return outcome, time.perf_counter() - began
 
 
-def timed_solve(study: dict[str, Any]) -> tuple[robust.Result, float]:
+def timed_solve(study: StudyLike) -> tuple[robust.Result, float]:
     """The wall time of `robust.solve` from set-up to result, once its kernels are compiled and its files parsed."""
     warm_up(prepare(load_study(study)))
     return timed(lambda: robust.solve(study, progress=False))

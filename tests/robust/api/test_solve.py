@@ -7,6 +7,7 @@ import pytest
 
 import robust
 from master.contract import Progress, Ranked
+from master.loop import Outcome
 from robust.solving import progress
 from robust.solving.solve import LocalRunner
 from tests.robust.studies.samples import case_of, study_of
@@ -79,8 +80,9 @@ def test_a_long_solve_shows_that_it_compiles_and_where_it_stands(monkeypatch, is
             time.sleep(0.01)
 
     def run(runner, case, starts):
-        runner.watch(Progress((Ranked(0.4, (0, 0, 0)),), 0.5, False, cuts=7))
+        runner.watch(state := Progress((Ranked(0.4, (0, 0, 0)),), 0.5, False, cuts=7))
         wait_for(f"incumbent 0.4  bound 0.5  gap 20.00%  cuts 7{ending}")
+        return Outcome("time_limit", state, (), 1.0)
 
     monkeypatch.setattr("sys.stderr", screen)
     monkeypatch.setattr(LocalRunner, "__call__", run)

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from nominal.arrays import Design, Flags, Floats, Ints
-from nominal.structure import Condition, Curve, Tie
+from nominal.structure import Condition, Curve, Tie, neighbours
 
 RULE_TOLERANCE = 1e-12
 """Relative slack on a rule, so that 0.1 + 0.2 counts as at most 0.3."""
@@ -82,7 +82,7 @@ class DesignSpace:
         columns = self.columns(design)
         if self.curve is None:
             return columns, np.ones(columns.shape)
-        knots, weights = self.curve.neighbours(self.curve.totals(columns))
+        knots, weights = neighbours(self.curve.knots, self.curve.totals(columns))
         rows = [0, *((columns[:, [bend]] - self.starts[bend]) for bend in self.curve.bends)]
         parts = [
             start + row * len(self.curve.knots) + knots for start, row in zip(self._curve_starts, rows, strict=False)

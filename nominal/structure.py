@@ -41,8 +41,9 @@ class Curve(NamedTuple):
     def totals(self, columns: Ints) -> Floats:
         return self.base + self.adds[columns].sum(axis=1)
 
-    def neighbours(self, totals: Floats) -> tuple[Ints, Floats]:
-        """The two knots around each total, and their weights. Beyond the ends, the curve is flat."""
-        place = np.interp(totals, self.knots, np.arange(len(self.knots)))
-        lower = np.minimum(place.astype(np.int64), len(self.knots) - 2)
-        return np.column_stack([lower, lower + 1]), np.column_stack([lower + 1 - place, place - lower])
+
+def neighbours(knots: Floats, totals: Floats) -> tuple[Ints, Floats]:
+    """The two knots around each total, and their weights. Beyond the ends, a curve is flat."""
+    place = np.interp(totals, knots, np.arange(len(knots)))
+    lower = np.minimum(place.astype(np.int64), len(knots) - 2)
+    return np.column_stack([lower, lower + 1]), np.column_stack([lower + 1 - place, place - lower])

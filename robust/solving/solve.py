@@ -70,23 +70,19 @@ def solve_case(case: Case, run: Runner, baseline: Baseline | None = None) -> Sol
     def solved(part: Case, fraction: float = 1.0, starts: Sequence[Design] = ()) -> Outcome:
         return run(replace(part, method=replace(part.method, time_limit=time_left(fraction))), starts)
 
-    as_certain = replace(case.without_uncertainty(), task=case.task)
     if baseline is None:
         alone = 1.0 if case.posterior is None else 1 - DRAWS_PART
-        baseline = Baseline(
-            solved(as_certain, alone) if is_certain else solved(case.without_uncertainty(), NOMINAL_PART)
-        )
+        baseline = Baseline(solved(case, alone) if is_certain else solved(case.without_uncertainty(), NOMINAL_PART))
         if case.posterior is not None:
             starts, seconds = _designs(baseline.outcome), time_left(1.0 if is_certain else DRAWS_PART)
             baseline = baseline._replace(optima=solve_draws(case, case.posterior, starts, seconds, run.interrupted))
     elif is_certain and case.task.top > 1:
-        baseline = baseline._replace(outcome=solved(as_certain))
+        baseline = baseline._replace(outcome=solved(case))
     case = with_budget(case, baseline)
     outcome = baseline.outcome
     if not is_certain:
-        deadline -= _kept_back(
-            case, _designs(outcome)
-        )  # a poor design's worst case can take far longer than a good one's
+        # A poor design's worst case can take far longer than a good one's, so the fallback is no guide here.
+        deadline -= _kept_back(case, _designs(outcome))
         outcome = solved(case, starts=_designs(outcome))
     result = assemble(case, outcome, baseline, fallback)
     if run.interrupted() and baseline.optima and baseline.optima.cut_short:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from nominal.arrays import Design, Floats
+from nominal.structure import neighbours
 from robust.partworths.coding import attribute_place
 from robust.reading.numbers import number_text
 from robust.records.case import Case
@@ -121,12 +122,9 @@ class PriceResponse:
         target, rows = (stakes * expit(utilities(line[number]) - crowd)).sum(axis=1), np.arange(len(stakes))
 
         def excess(prices: Floats) -> Floats:
-            place = np.interp(prices, self._knots, np.arange(len(self._knots)))
-            lower = np.minimum(place.astype(np.int64), len(self._knots) - 2)
-            part = (place - lower)[:, None]
-            return (stakes * expit((1 - part) * at_knots[lower, rows] + part * at_knots[lower + 1, rows])).sum(
-                1
-            ) - target
+            around, parts = neighbours(self._knots, prices)
+            utility = parts[:, :1] * at_knots[around[:, 0], rows] + parts[:, 1:] * at_knots[around[:, 1], rows]
+            return (stakes * expit(utility)).sum(axis=1) - target
 
         near = np.full(len(rows), before)
         gained = excess(near)
